@@ -1,0 +1,80 @@
+"""The settings that say how to read a data file where the file itself does not."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+
+def _column(holding: str) -> Any:
+    return Field(default=None, description=f"Column of {holding}: a header, a number from 1, or 'none'.")
+
+
+class ReadOptions(BaseModel):
+    """Every option is worked out from the file when it is left as None."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    sheet: str | None = Field(default=None, description="Workbook sheet: its name, or its number from 1.")
+    encoding: str | None = Field(default=None, description="Text encoding, such as utf-8 or cp1252.")
+    delimiter: str | None = Field(
+        default=None, description="What separates the columns: one character, 'tab', 'space' or 'none'."
+    )
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark: '.' or ','.")
+    skip_rows: int | None = Field(default=None, ge=0, description="Lines to skip at the top of the file.")
+    skip_footer: int | None = Field(
+        default=None, ge=0, description="Lines to skip at the end of the file, not counting blank ones."
+    )
+    layout: Literal["list", "intervals", "elapsed"] | None = Field(
+        default=None,
+        description="'list': every value is a time. 'intervals': a unit failed between start and end. "
+        "'elapsed': its life is end minus start.",
+    )
+    time_column: str | None = _column("times")
+    status_column: str | None = _column("failed or survived")
+    count_column: str | None = _column("the number of units in each row")
+    start_column: str | None = _column("interval starts or start timestamps")
+    end_column: str | None = _column("interval ends or failure timestamps")
+    lot_column: str | None = _column("lot names")
+    stage_column: str | None = _column("the stage of a double plan")
+    group_column: str | None = _column("the group of a group plan")
+    failed_code: str | None = Field(
+        default=None, description="The status code that means failed, such as 1, or a comma list of them."
+    )
+    survived_code: str | None = Field(
+        default=None,
+        description="The status code that means survived, or a comma list; 'blank' is an empty cell.",
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="The order of day, month and year in timestamps: dmy, mdy or ymd."
+    )
+    file_unit: str | None = Field(
+        default=None, description="The unit of the times in the file, whatever its header says."
+    )
+
+    @field_validator(
+        "sheet",
+        "time_column",
+        "status_column",
+        "count_column",
+        "start_column",
+        "end_column",
+        "lot_column",
+        "stage_column",
+        "group_column",
+        "failed_code",
+        "survived_code",
+        mode="before",
+    )
+    @classmethod
+    def _as_text(cls, value: object) -> object:
+        """TOML gives numbers, booleans and lists where the command line gives text."""
+        if isinstance(value, list | tuple):
+            return ",".join(map(str, value))
+        return str(value) if isinstance(value, int | float) else value
+
+    @field_validator("decimal", "layout", "date_order", mode="before")
+    @classmethod
+    def _as_choice(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        return {"comma": ",", "point": ".", "dot": "."}.get(value.lower(), value.lower())

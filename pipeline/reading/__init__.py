@@ -1,0 +1,8 @@
+"""Life data from files as test labs save them. What cannot be read for certain is refused."""
+
+from .lives import TestTimeNeeded
+from .lots import Lot
+from .reader import Reading, read
+from .upload import SUFFIXES, Upload, load
+
+__all__ = ["SUFFIXES", "Lot", "Reading", "TestTimeNeeded", "Upload", "load", "read"]

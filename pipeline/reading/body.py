@@ -1,0 +1,144 @@
+"""Which rows below the header are units, and their cells by column."""
+
+import re
+from collections.abc import Sequence
+from operator import itemgetter
+
+from lotgate.fitting import InputError
+
+from ..read_options import ReadOptions
+from . import limits
+from .cells import Row, cell_at, filled, is_number, is_rule, is_status, is_value, shown
+from .headers import parse_header
+from .layout import Layout
+from .table import Account, Column, Grid
+from .totals import SUMMARY_WORD, is_summary
+
+_DIGIT = re.compile(r"\d")
+_LONGEST_FOOTER = 30
+
+
+def columns_of(grid: Grid, layout: Layout, options: ReadOptions, account: Account) -> list[Column]:
+    kept = _unit_rows(grid, layout, account)
+    rows, lines = [grid.rows[index] for index in kept], [grid.lines[index] for index in kept]
+    if _is_list(rows, layout, options):
+        account.notes.append("Every value was read as a time.")
+        lines = [line for row, line in zip(rows, lines, strict=True) for cell in row if cell]
+        limits.check_size(len(lines), 0)
+        name = layout.header[0] if len(filled(layout.header)) == 1 else ""
+        cells = [cell for row in rows for cell in row if cell]
+        return [Column(1, parse_header(name), cells, lines, grid.line_word)]
+    lengths = set(map(len, rows))
+    width = max(len(layout.header), *lengths, 0)
+    limits.check_size(0, width * len(rows), width)
+    if lengths - {len(layout.header)}:
+        _check_lengths(grid, layout, kept)
+        rows = [row if len(row) == width else row + ("",) * (width - len(row)) for row in rows]
+    return [
+        Column(
+            i + 1,
+            parse_header(cell_at(layout.header, i)),
+            list(map(itemgetter(i), rows)),
+            lines,
+            grid.line_word,
+        )
+        for i in range(width)
+    ]
+
+
+def _is_list(rows: list[Row], layout: Layout, options: ReadOptions) -> bool:
+    if options.layout == "list":
+        return True
+    if len(rows) != 1 or len(filled(layout.header)) > 1 or options.time_column or options.start_column:
+        return False
+    cells = filled(rows[0])
+    # Two or three numbers could as well be one row of time, status and count.
+    return all(map(is_number, cells)) and (
+        len(cells) > 3 or (len(cells) == 3 and not {"0", "1"} & set(cells))
+    )
+
+
+def _unit_rows(grid: Grid, layout: Layout, account: Account) -> list[int]:
+    kept: list[int] = []
+    footer = _footer_start(grid, layout)
+    header = [cell.casefold() for cell in filled(layout.header)]
+    for index in range(layout.body, len(grid.rows)):
+        row = grid.rows[index]
+        text = "\t".join(row)
+        reason = None
+        if not any(row):
+            reason = "blank"
+        elif SUMMARY_WORD.search(text) and is_summary(grid, index, layout, kept, account):
+            reason = f"a summary: {shown(row)}"
+        elif index < footer and cell_at(row, layout.key)[:1].isdigit():
+            pass
+        elif is_rule(row):
+            reason = "a rule"
+        elif [cell.lstrip("\ufeff").casefold() for cell in filled(row)] == header:
+            reason = "the header again"
+        elif index >= footer or _is_comment(row, layout.key):
+            reason = f"a note: {shown(row)}"
+            if index >= footer or _DIGIT.search(text):
+                account.warn("note-skipped", f"{grid.at(index)}, {shown(row)}, was taken for a note.")
+        if reason:
+            account.skip(grid.lines[index], reason)
+        else:
+            kept.append(index)
+    return kept
+
+
+def _is_comment(row: Row, key: int) -> bool:
+    if not re.match(r"(#+|//)( |$)", row[0]) or is_value(cell_at(row, key)):
+        return False
+    return not any(map(is_status, row[1:])) and not is_value(row[0].lstrip("#/ "))
+
+
+def _footer_start(grid: Grid, layout: Layout) -> int:
+    """Where the prose begins that a blank line sets apart from the end of the table."""
+    start = len(grid.rows)
+    for index in reversed(range(max(layout.body + 1, start - _LONGEST_FOOTER), start)):
+        row = grid.rows[index]
+        if not any(row):
+            start = index
+        elif not is_rule(row) and not _is_prose(row, layout.key):
+            break
+    return start
+
+
+def _is_prose(row: Row, key: int) -> bool:
+    text = " ".join(filled(row))
+    if (
+        is_value(cell_at(row, key))
+        or any(map(is_status, row))
+        or (not text[0].isalpha() and text[0] not in "#*")
+    ):
+        return False
+    if parse_header(cell_at(row, key)).sure and parse_header(cell_at(row, key)).names_a_time:
+        return False  # the header of a second table
+    return ":" in text or len(re.findall(r"[^\W\d]{2,}", text)) > 1
+
+
+def _check_lengths(grid: Grid, layout: Layout, kept: Sequence[int]) -> None:
+    """A row with too many or too few cells may have its values under the wrong headers."""
+    if grid.delimiter is None:
+        return
+    model = layout.header or grid.rows[kept[0]]
+    expected = f"the header has {len(model)}" if layout.header else f"{grid.at(kept[0])} has {len(model)}"
+    lengths = {len(grid.rows[index]) for index in kept}
+    # An unquoted 1,234 shows only as one more empty cell when the last column is often blank.
+    may_hide_shift = grid.delimiter == "," and len(lengths) > 1 and not parse_header(model[-1]).role
+    for index in kept:
+        row = grid.rows[index]
+        if len(row) > len(model) and (any(row[len(model) :]) or may_hide_shift):
+            cure = "Put quotes round any cell that holds the separator, or give the right --delimiter."
+        elif len(row) < len(model) and (grid.delimiter == " " or not layout.header):
+            cure = "Write * in an empty cell, or give the right --delimiter."
+        elif len(row) < len(model) and grid.ends_mid_line and index == len(grid.rows) - 1:
+            if any(len(grid.rows[other]) <= len(row) for other in kept[:-1]):
+                continue
+            cure = "The file seems cut off in mid-line. Save it again, or complete the line."
+        else:
+            continue
+        if not layout.header:
+            cure += " If every value is a time, give --layout list."
+        raise InputError(f"{grid.at(index)}, {shown(row)}, has {len(row)} cells, but {expected}. {cure}")

@@ -1,0 +1,149 @@
+"""What a single cell looks like: a number, a date, a status word or other text."""
+
+import datetime as dt
+import re
+import unicodedata
+from decimal import Decimal
+from enum import IntEnum
+
+from .time_units import known_unit
+
+Row = tuple[str, ...]
+
+
+class Stored(str):
+    """A number that a workbook or a DataFrame holds as a number, so its point is a decimal point."""
+
+    __slots__ = ()
+
+
+class Outcome(IntEnum):
+    UNSTATED = 0
+    FAILED = 1
+    SURVIVED = 2
+    LEFT = 3
+    INTERVAL = 4
+
+
+def _words(outcome: Outcome, words: str) -> dict[str, Outcome]:
+    return dict.fromkeys(words.split(", "), outcome)
+
+
+STATUS_WORDS = {
+    **_words(Outcome.FAILED, "f, fail, failed, failure, fails, dead, died, broken, exact, uncensored"),
+    **_words(Outcome.FAILED, "not censored, event, nok, not ok, ng"),
+    **_words(Outcome.SURVIVED, "s, c, p, r, survived, survive, survivor, surviving, survival, alive"),
+    **_words(Outcome.SURVIVED, "suspended, suspend, suspension, susp, censored, censor, cens, withdrawn"),
+    **_words(Outcome.SURVIVED, "right, right censored, rcensored, running, still running, working"),
+    **_words(Outcome.SURVIVED, "pass, passed, ok, runout, run out, unfailed, not failed, no failure"),
+    **_words(Outcome.SURVIVED, "did not fail"),
+    **_words(Outcome.LEFT, "l, left, left censored, lcensored"),
+    **_words(Outcome.INTERVAL, "i, interval, interval censored, icensored"),
+}
+MISSING = frozenset({"", "*", "-", "--", "–", "—", "?", ".", "na", "n/a", "nan", "null", "none"})
+
+MARKED = re.compile(
+    r"(?P<before>>=?|≥|<=?|≤)?\s*"
+    r"(?P<number>[-+−]?[.,]?\d(?:[\d.,'’ ]*\d)?\.?(?:[eE][-+]?\d+)?)"
+    r"\s*(?P<plus>\+)?\s*(?P<unit>[^\W\d]+\.?)?\s*(?P<late_plus>\+)?"
+)
+"""A number, perhaps with the mark of a survivor and a unit."""
+CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
+DATE = re.compile(
+    r"(\d{4}|\d{1,2}|[A-Za-z]{3,9})[-/. ]+(\d{1,2}|[A-Za-z]{3,9})[-/., ]+(\d{4}|\d{1,2})(?![\d.])"
+)
+_FULL_DATE = re.compile(DATE.pattern + r"(?:[T, ]+\d{1,2}:\d\d.*)?")
+_MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_DIGIT_GROUPS = re.compile(r"[-+−]?(?:\d*|\d{1,3}([.,'’ ])\d{3}(?:\1\d{3})*)(?:[.,]\d*)?(?:[eE][-+]?\d+)?")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_LONGEST_VALUE = 64
+
+
+def plain(cell: str) -> str:
+    """The cell without full-width forms, no-break spaces and invisible marks."""
+    if cell.isascii():
+        return cell
+    # NFKC would turn 10³ into 103.
+    kept = (c if unicodedata.category(c) == "No" else unicodedata.normalize("NFKC", c) for c in cell)
+    return unicodedata.normalize("NFC", "".join(kept)).translate(_INVISIBLE).strip()
+
+
+def code_of(cell: str) -> str:
+    """A status cell without its spelling: 'Right-Censored.' is 'right censored', and '1.0' is '1'."""
+    text = plain(cell).casefold().strip()
+    if whole := re.fullmatch(r"(-?\d+)(?:[.,]0*)?(?:e[-+]?0+)?", text):
+        return whole[1]
+    return " ".join(re.sub(r"(?<=\w)[-_]", " ", text).split()).rstrip(".") or text
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in MISSING
+
+
+def is_status(cell: str) -> bool:
+    return code_of(cell) in STATUS_WORDS
+
+
+def split_number(cell: str) -> re.Match[str] | None:
+    match = MARKED.fullmatch(plain(cell)) if len(cell) <= _LONGEST_VALUE else None
+    if (
+        match
+        and _DIGIT_GROUPS.fullmatch(match["number"])
+        and (not match["unit"] or known_unit(match["unit"]))
+    ):
+        return match
+    return None
+
+
+def is_number(cell: str) -> bool:
+    return split_number(cell) is not None
+
+
+def is_date(cell: str) -> bool:
+    match = _FULL_DATE.fullmatch(plain(cell)) if len(cell) <= _LONGEST_VALUE else None
+    if not match or not all(part.isdigit() or _MONTH.match(part) for part in match.groups()):
+        return False
+    return not re.fullmatch(r"[\d ]+|[\d.]+ [\d. ]+", cell)  # those are numbers side by side
+
+
+def is_duration(cell: str) -> bool:
+    return is_number(cell) or CLOCK.fullmatch(cell) is not None
+
+
+def is_value(cell: str) -> bool:
+    return is_duration(cell) or is_date(cell)
+
+
+def is_rule(row: Row) -> bool:
+    """Whether the row is a line of dashes or the like, or a code fence."""
+    return re.fullmatch(r"[-=_~:+ ]{3,}|```\w*", "".join(row)) is not None
+
+
+def filled(row: Row) -> list[str]:
+    return [cell for cell in row if cell]
+
+
+def cell_at(row: Row, index: int) -> str:
+    return row[index] if index < len(row) else ""
+
+
+def quoted(text: str) -> str:
+    return repr(str(text) if len(text) <= 60 else text[:57] + "...")
+
+
+def shown(row: Row) -> str:
+    return quoted(" ".join(filled(row)))
+
+
+def as_cell(value: object) -> str:
+    """A typed value of a workbook or a DataFrame, written so that it reads back exactly."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float | Decimal):
+        return Stored(str(value).removesuffix(".0"))
+    if isinstance(value, dt.timedelta):
+        minutes, microseconds = divmod(value // dt.timedelta(microseconds=1), 60_000_000)
+        return f"{minutes // 60}:{minutes % 60:02}:{microseconds / 1e6:09.6f}".removesuffix(".000000")
+    return str(value)

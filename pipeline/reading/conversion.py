@@ -1,0 +1,81 @@
+"""The unit that a file's times are in, and their conversion to the unit of the settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lotgate.fitting import InputError
+
+from .cells import cell_at, is_missing
+from .layout import Layout
+from .numbers import Numbers
+from .table import Account, Column, Floats
+from .time_units import SECONDS, TimeUnit, known_unit, named_unit, scaled
+
+
+@dataclass(frozen=True)
+class Conversion:
+    unit: str | None
+    """The unit of the settings."""
+    file_unit: str | None
+    layout: Layout
+    columns: Sequence[Column]
+    account: Account
+
+    def of_numbers(
+        self, columns: Sequence[Column], parsed: list[Numbers]
+    ) -> tuple[list[Numbers], str | None]:
+        """The numbers in the unit of the settings, and the name of the unit that they are then in."""
+        found = self._found(columns, parsed)
+        if found is None or not self.unit:
+            return parsed, self.unit or (str(found) if found else None)
+        factor = found.factor_to(named_unit(self.unit))
+        if factor is None:
+            raise InputError(
+                f"{columns[0]} is in {found}, which cannot be converted exactly to the --unit, {self.unit}. "
+                f"Give the requirement in {found}, or correct the file's unit with --file-unit."
+            )
+        if factor != 1:
+            self.account.notes.append(f"Times were converted from {found} to {self.unit}.")
+        converted = [replace(numbers, values=scaled(numbers.values, factor)) for numbers in parsed]
+        for column, before, after in zip(columns, parsed, converted, strict=True):
+            column.refuse_any(np.isinf(after.values) & ~np.isinf(before.values), "{} is too large a number.")
+        return converted, self.unit
+
+    def of_seconds(self, column: Column, seconds: Floats) -> tuple[Numbers, str]:
+        """Durations carry no unit to compare a life with, so one must be named."""
+        target = named_unit(self.unit) if self.unit else column.header.unit
+        if target is None or (factor := SECONDS.factor_to(target)) is None:
+            raise InputError(
+                f"{column} gives lives by the clock. Say which unit to count them in with --unit: seconds, "
+                "minutes, hours, days or weeks."
+            )
+        return Numbers(scaled(seconds, factor), np.zeros(len(seconds), np.int8)), self.unit or str(target)
+
+    def _found(self, columns: Sequence[Column], parsed: list[Numbers]) -> TimeUnit | None:
+        in_rows = {unit for numbers in parsed for unit in numbers.units} | self._in_unit_column()
+        if self.file_unit and len(in_rows) < 2:
+            return named_unit(self.file_unit)
+        below = (cell_at(self.layout.unit_row, column.number - 1).strip("()[]") for column in columns)
+        found = in_rows | {named_unit(cell) for cell in below if not is_missing(cell)}
+        found |= {unit for unit in (self.layout.stated_unit, *(c.header.unit for c in columns)) if unit}
+        if len(found) > 1:
+            raise InputError(
+                f"the times in {columns[0]} are said to be in {' and in '.join(sorted(map(str, found)))}. "
+                "Write them all in one unit; if they are, name it with --file-unit."
+            )
+        return next(iter(found), None)
+
+    def _in_unit_column(self) -> set[TimeUnit]:
+        """The units in a column such as 'unit' that holds h or min on every row."""
+        found: set[TimeUnit] = set()
+        for column in self.columns:
+            words = column.header.words
+            if words <= {"time", "unit", "units", "uom", "of", "measure"} and all(
+                map(known_unit, column.distinct)
+            ):
+                found |= {
+                    named_unit(cell) for cell in column.distinct if words or len(cell) > 1 or cell == "h"
+                }
+        return found

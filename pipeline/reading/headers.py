@@ -1,0 +1,163 @@
+"""What a column's header says about it."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from .cells import STATUS_WORDS, Outcome, plain
+from .time_units import MULTIPLES, TimeUnit, known_unit, unit_among
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_TIME = _set(
+    "time times life lives lifetime lifetimes lifespan duration ttf ctf age runtime uptime distance "
+    "odometer endurance zeit lebensdauer laufzeit temps durée tiempo"
+)
+_TIME_FILLER = _set(
+    "to of in at on until the or f s failure failures fail failed event test tested run running operating "
+    "operation elapsed service survival observed total number no n count state suspension x value data"
+)
+_CALENDAR = _set("year month week day cycle min max s d y h t")
+_START = _set("start started starting begin lower from left lo low installed install inspected")
+_END = _set("end ended ending stop stopped finish finished upper right hi high removed removal")
+_BOUND_FILLER = _set("interval bound limit date timestamp datetime endpoint last inspection")
+_FAILED = _set("failed fail failure event observed dead died death broken uncensored")
+_SURVIVED = _set("censored suspended suspension survived survivor passed pass running alive runout")
+_STATUS = _set("status state result outcome censor censoring cens censorship delta disposition")
+_FLAG_FILLER = _set("is has was did indicator flag right unit y n yes no 0 1 true false")
+_STATUS_FILLER = _FLAG_FILLER | _set("test final end code type or f s c p of at")
+_COUNT = _set("count counts qty quantity frequency freq anzahl pieces pcs multiplicity")
+_COUNT_FILLER = _set("number num no nr n # of in state units unit items samples parts specimens devices")
+_THINGS = _set("units items samples parts specimens devices state")
+_TALLIED = _set("failures failed fails deaths events survivors survived suspensions suspended censored")
+_IDENTITY = _set(
+    "serial sn id index idx no nr num number # row item sample specimen unit part device dut obs rank "
+    "position slot socket channel order unnamed"
+)
+_LABEL_FILLER = _set("id no nr num number # name code production test")
+
+
+@dataclass(frozen=True)
+class Header:
+    text: str = ""
+    words: frozenset[str] = frozenset()
+    role: str | None = None
+    """time, start, end, status, count, tally (of failures or survivors), lot, batch, stage, group or id."""
+    sure: bool = True
+    """False where the name fits the role but is also used for other things."""
+    unit: TimeUnit | None = None
+    true_means: Outcome | None = None
+    """What 1, yes and true mean below this header, if it says."""
+
+    @property
+    def names_a_time(self) -> bool:
+        return self.role in ("time", "start", "end")
+
+    @property
+    def is_calendar(self) -> bool:
+        """Whether it is a word like 'year', which is the time only when nothing else is."""
+        return len(self.words) == 1 and self.words <= _CALENDAR
+
+
+def words_of(text: str) -> list[str]:
+    apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^is)(?=[A-Z])", " ", plain(text))
+    return re.findall(r"[^\W_]+|#", apart.casefold().replace("(s)", " (s)"))
+
+
+@lru_cache(maxsize=1024)
+def parse_header(text: str) -> Header:
+    if len(text) > 100:
+        return Header(text)
+    name = re.sub(r"(?i)(?<=hour|ycle|nute)\(s\)", "s", text)
+    outside = words_of(re.sub(r"[(\[].*?[)\]]", " ", name)) or words_of(name)
+    if len(outside) > 1 and outside[0] == "#" and "of" not in outside and not _TALLIED & set(outside):
+        outside = outside[1:]  # a header written as a comment
+    words = frozenset(outside)
+    role, sure = _role(words) if words else (None, True)
+    true_means = _true_means(name, words) if role == "status" else None
+    return Header(text, words, role, sure, _unit(name), true_means)
+
+
+def _role(words: frozenset[str]) -> tuple[str | None, bool]:
+    for label in ("lot", "batch", "stage", "group"):
+        if words - _LABEL_FILLER == {label}:
+            return label, True
+    if words in ({"f", "s"}, {"f", "c"}, {"p", "f"}, {"f", "or", "s"}, {"state", "f", "or", "s"}):
+        return "status", True
+    if words == {"s", "n"}:
+        return "id", True
+    return _time_role(words) or _other_role(words)
+
+
+def _time_role(words: frozenset[str]) -> tuple[str, bool] | None:
+    if len(words) == 1 and words <= _CALENDAR:
+        return "time", False
+    timelike = {word for word in words if word in _TIME or (len(word) > 1 and known_unit(word))}
+    rest = {word for word in words - timelike if not known_unit(word) and word not in MULTIPLES}
+    if rest & (_STATUS - {"state"}) or rest & {"id", "serial", "index", "unit", "units"} == rest != set():
+        return None
+    if rest == {"state", "end"} and timelike:  # 'State End Time' of Weibull++
+        return "time", True
+    bound = rest - _TIME_FILLER - _BOUND_FILLER
+    if bound and bound <= _START:
+        return "start", True
+    if (bound and bound <= _END and "state" not in rest) or rest == {"to"}:
+        return "end", True
+    if (
+        not bound
+        and rest & _FAILED
+        and (rest & {"date", "timestamp", "datetime", "at", "on"})
+        and not timelike
+    ):
+        return "end", True
+    return ("time", rest <= _TIME_FILLER) if timelike else None
+
+
+def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
+    rest = words - _COUNT - _COUNT_FILLER
+    counts = words & (_COUNT | {"number", "num", "n", "#", "of"}) and not words & {"y", "yes"}
+    if rest and rest <= _TALLIED and (counts or all(word.endswith("s") for word in rest)):
+        return "tally", rest <= {"failures", "failed", "fails", "deaths", "events"}
+    if not rest and (words & _COUNT or (len(words) > 1 and words & _THINGS and words != {"unit", "state"})):
+        return "count", True
+    if words in ({"n"}, {"units"}, {"number"}, {"num"}, {"amount"}):
+        return "count", False
+    rest = words - _STATUS_FILLER
+    if rest and rest <= _STATUS | _FAILED | _SURVIVED:
+        return "status", bool(rest & _STATUS) or not words & {"type", "code"}
+    if words & _STATUS:
+        return "status", False
+    return ("id" if words <= _IDENTITY or words & {"serial", "id", "index"} else None), True
+
+
+def _true_means(text: str, words: frozenset[str]) -> Outcome | None:
+    if "=" in text:
+        return _legend(text.casefold())
+    rest = frozenset(words_of(text)) - _FLAG_FILLER
+    if not rest or ("no" in words and "yes" not in words):  # 'no failure' is not 'failure'
+        return None
+    return Outcome.FAILED if rest <= _FAILED else Outcome.SURVIVED if rest <= _SURVIVED else None
+
+
+def _legend(text: str) -> Outcome | None:
+    """The meaning of 1 in a header such as 'Status (1 = failed, 0 = censored)'."""
+    pairs = re.findall(r"(?<![-\w])([01])\s*=\s*([a-z][a-z ]*?)\s*(?=[,;/)\]]|\d|$)", text)
+    outcomes = [(code, STATUS_WORDS.get(word)) for code, word in pairs]
+    if len(pairs) != text.count("=") or any(o not in (Outcome.FAILED, Outcome.SURVIVED) for _, o in outcomes):
+        return None
+    one_fails = {(code == "1") == (outcome is Outcome.FAILED) for code, outcome in outcomes}
+    return None if len(one_fails) != 1 else Outcome.FAILED if one_fails.pop() else Outcome.SURVIVED
+
+
+def _unit(text: str) -> TimeUnit | None:
+    bracketed = words_of(" ".join(re.findall(r"[(\[](.*?)[)\]]", text)))
+    if set(bracketed) & {"hh", "mm", "ss"}:  # a clock format
+        return None
+    words = words_of(text)
+    if "f" in words:  # the S of 'Time to F or S' is no second
+        words = [word for word in words if word != "s"]
+    unknown = [word for word in bracketed if word not in _TIME | _TIME_FILLER]
+    return unit_among(words) or (TimeUnit(" ".join(unknown)) if unknown else None)

@@ -1,0 +1,202 @@
+"""Where the table lies in a grid: what stands above it, its header and its row of units."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from lotgate.fitting import InputError
+
+from ..read_options import ReadOptions
+from . import limits
+from .cells import Row, cell_at, filled, is_missing, is_number, is_rule, is_status, is_value, shown
+from .headers import parse_header, words_of
+from .table import Account, Grid
+from .time_units import TimeUnit, known_unit, unit_among
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: Row
+    """Empty if the table has none."""
+    body: int
+    """The index of the first row below the header and the units."""
+    key: int
+    """The index of a column of times, by which a unit is told from other rows."""
+    unit_row: Row = ()
+    stated_unit: TimeUnit | None = None
+    """From a line such as 'Unit: minutes' above the header."""
+
+
+def trimmed(grid: Grid, options: ReadOptions, account: Account) -> Grid:
+    """The grid without the lines that --skip-rows and --skip-footer name."""
+    if not options.skip_rows and not options.skip_footer:
+        return grid
+    top = sum(line <= (options.skip_rows or 0) for line in grid.lines)
+    end, left = len(grid.rows), options.skip_footer or 0
+    while left and end > top:
+        end -= 1
+        left -= any(grid.rows[end])
+    for flag, indices in (("--skip-rows", range(top)), ("--skip-footer", range(end, len(grid.rows)))):
+        for index in indices:
+            account.skip(grid.lines[index], flag)
+        # A spec's option also meets files with fewer lines of prose than the one it was written for.
+        if (unit := next((i for i in indices if _looks_like_unit(grid.rows[i])), None)) is not None:
+            account.warn(
+                "unit-skipped",
+                f"{flag} skips {grid.at(unit)}, {shown(grid.rows[unit])}, which may be a unit.",
+            )
+    cut = grid.ends_mid_line and end == len(grid.rows)
+    return replace(grid, rows=grid.rows[top:end], lines=grid.lines[top:end], ends_mid_line=cut)
+
+
+def holds_data(grid: Grid, options: ReadOptions) -> bool:
+    head = grid.rows[: limits.HEADER_SEARCH_ROWS]
+    tables = (layout for _, layout in _headed(grid, options))
+    return any(map(_looks_like_unit, head)) or any(_starts_table(grid, layout) for layout in tables)
+
+
+def find_layout(grid: Grid, options: ReadOptions, account: Account) -> Layout:
+    top, layout = _with_known_header(grid, options) or _without_known_header(grid)
+    known = parse_header(cell_at(layout.header, layout.key)).names_a_time
+    is_empty = not any(map(any, grid.rows[layout.body :]))
+    for index, row in enumerate(grid.rows[:top]):
+        if _may_be_unit(row, layout.key, cautious=is_empty or not known):
+            raise InputError(
+                f"{grid.at(index)}, {shown(row)}, stands above the table but may be a unit. Mend it, or "
+                f"skip it with --skip-rows {grid.lines[index]}."
+            )
+        account.skip(grid.lines[index], f"above the table: {shown(row)}" if any(row) else "blank")
+        if stated := re.fullmatch(r"(?i)[# ]*(?:time[ _])?units?(?: of time)?\W+(.+)", " ".join(filled(row))):
+            unit = unit_among(words_of(stated[1])) if not stated[1][0].isdigit() else None
+            layout = replace(layout, stated_unit=unit or layout.stated_unit)
+    for index in range(top + bool(layout.header), layout.body):
+        row = grid.rows[index]
+        account.skip(grid.lines[index], "a rule" if is_rule(row) else "units" if any(row) else "blank")
+    return layout
+
+
+def frame_layout(grid: Grid, options: ReadOptions) -> Layout:
+    return Layout(grid.rows[0], 1, _key(grid.rows[0], options) or 0)
+
+
+def _looks_like_unit(row: Row) -> bool:
+    cells = filled(row)
+    if not any(map(is_number, cells)):
+        return False
+    is_tally = len(cells) == 2 and is_status(cells[0])  # 'Failed, 3'
+    return all(map(is_value, cells)) or (len(cells) < 6 and any(map(is_status, cells)) and not is_tally)
+
+
+def _may_be_unit(row: Row, key: int, *, cautious: bool) -> bool:
+    time = cell_at(row, key)
+    if is_number(time) and (cautious or all(map(is_value, filled(row)))):
+        return True
+    if cautious and any(row) and not row[0].startswith("# "):
+        mistyped = re.match(r"[-+~<>#]?\.?\d|#[A-Z]", time) and not is_value(time) and len(time.split()) < 3
+        if mistyped or (time and is_missing(time)) or any(map(is_status, row)):
+            return True
+    return is_value(time) and "=" not in row and any(map(is_status, row[1:] or row))
+
+
+def _key(row: Row, options: ReadOptions) -> int | None:
+    """The column of times, if the row is a header that names one."""
+    wanted = options.time_column if options.time_column != "none" else None
+    wanted = (wanted or options.start_column or "").strip().casefold()
+    if wanted and not wanted.isdecimal() and wanted in (names := [cell.casefold() for cell in row]):
+        return names.index(wanted)
+    headers = list(map(parse_header, row))
+    times = [index for index, header in enumerate(headers) if header.names_a_time]
+    if not times:
+        return None
+    if wanted.isdecimal() and 0 < int(wanted) <= len(row):
+        return int(wanted) - 1
+    return min(times, key=lambda index: (not headers[index].sure, headers[index].role != "time"))
+
+
+def _headed(grid: Grid, options: ReadOptions) -> Iterator[tuple[int, Layout]]:
+    """Each row that could be the header, with the layout that it would give."""
+    for index, row in enumerate(grid.rows[: limits.HEADER_SEARCH_ROWS]):
+        if len(row) > limits.MAX_COLUMNS or any(map(is_value, row)) or cell_at(row, 0).endswith(":"):
+            continue
+        if (key := _key(row, options)) is None:
+            continue
+        body = _past_rules(grid, index + 1)
+        if body < len(grid.rows) and _is_unit_row(grid.rows[body], key):
+            yield index, Layout(row, _past_rules(grid, body + 1), key, grid.rows[body])
+        else:
+            yield index, Layout(row, body, key)
+
+
+def _past_rules(grid: Grid, index: int) -> int:
+    while index < len(grid.rows) and (not any(grid.rows[index]) or is_rule(grid.rows[index])):
+        index += 1
+    return index
+
+
+def _is_unit_row(row: Row, key: int) -> bool:
+    cell = cell_at(row, key)
+    if any(is_value(other) or (is_status(other) and not known_unit(other)) for other in row):
+        return False
+    if any(parse_header(other).role == "status" and "/" not in other for other in row):
+        return False  # it is the header itself, under a title
+    if re.fullmatch(r"[(\[][^\d]*[)\]]", cell):
+        return True
+    header = parse_header(cell)
+    return header.unit is not None and (header.is_calendar or header.sure or known_unit(cell) is not None)
+
+
+def _starts_table(grid: Grid, layout: Layout) -> bool:
+    if layout.body == len(grid.rows):
+        return parse_header(layout.header[layout.key]).sure
+    first = grid.rows[layout.body]
+    if grid.delimiter == " " and len(first) != len(layout.header):
+        return False
+    if is_value(cell_at(first, layout.key)):
+        return True
+    return any(map(is_status, first)) and not any(parse_header(cell).names_a_time for cell in first)
+
+
+def _with_known_header(grid: Grid, options: ReadOptions) -> tuple[int, Layout] | None:
+    """The first header with data below it, since passing over one could drop those data."""
+    doubtful = None
+    for top, layout in _headed(grid, options):
+        names = [cell.casefold() for cell in filled(layout.header)]
+        is_setting = len(names) == 2 and names[0] in ("unit", "units", "time unit")  # 'Unit, hours'
+        starts = _starts_table(grid, layout)
+        if starts and (not is_setting or _has_numbered_units(grid, layout)):
+            return top, layout
+        if starts or parse_header(layout.header[layout.key]).sure:
+            doubtful = doubtful if doubtful and not starts else (top, layout)
+    return doubtful
+
+
+def _has_numbered_units(grid: Grid, layout: Layout) -> bool:
+    """Whether rows such as 'A17, 420' follow, as against settings such as 'Temperature, 85'."""
+    label = cell_at(grid.rows[layout.body], 0) if layout.body < len(grid.rows) else ""
+    return len(label) < 3 or any(character.isdigit() for character in label)
+
+
+def _without_known_header(grid: Grid) -> tuple[int, Layout]:
+    head = grid.rows[: limits.HEADER_SEARCH_ROWS]
+    first = next((index for index, row in enumerate(head) if any(map(is_number, row))), None)
+    if first is None:
+        first = next((i for i, row in enumerate(head) if sum(map(is_value, row)) > 1), None)
+    if first is None:
+        if (text := next((index for index, row in enumerate(grid.rows) if any(row)), None)) is None:
+            return len(grid.rows), Layout((), len(grid.rows), 0)
+        raise InputError(
+            f"no times were found: {grid.at(text)} reads {shown(grid.rows[text])}. Give a header such as "
+            "'time,status' with a unit on each line, or see --delimiter, --skip-rows and --time-column."
+        )
+    key = next(index for index, cell in enumerate(head[first]) if is_value(cell))
+    above = next((i for i in reversed(range(first)) if any(head[i]) and not is_rule(head[i])), None)
+    if above is not None:
+        row = head[above]
+        fits = len(row) == len(head[first]) or len(filled(row)) == len(filled(head[first]))
+        names_columns = any(parse_header(cell).role for cell in row) and not any(map(is_value, row))
+        if (fits or (names_columns and len(filled(row)) > 1)) and (
+            (names_columns and cell_at(row, key) and not is_missing(row[key]) and not row[key][0].isdigit())
+            or not _may_be_unit(row, key, cautious=True)
+        ):
+            return above, Layout(row, first, key)
+    return first, Layout((), first, key)

@@ -1,0 +1,115 @@
+"""Sorting the rows into lots, stages and groups, and adding the survivors that a file leaves out."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lotgate.fitting import InputError, LifeData
+from lotgate.fitting.data import MAX_UNITS
+
+from . import limits
+from .cells import plain, quoted
+from .columns import Roles
+from .lives import Lives, TestTimeNeeded
+from .table import Account, Column
+
+Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Lot:
+    name: str | None
+    """None if the file has no lot column."""
+    data: LifeData
+    stages: Mapping[str, LifeData] = field(default_factory=dict)
+    """Empty if the file has no stage column. Units with no stage are under the key ""."""
+    groups: Mapping[str, LifeData] = field(default_factory=dict)
+
+
+def gather_lots(
+    lives: Lives, roles: Roles, units: int | None, test_time: float | None, account: Account
+) -> tuple[tuple[Lot, ...], int]:
+    """The lots in order of appearance, and how many survivors `units` added to them."""
+    rows = np.flatnonzero(lives.count > 0)
+    if not rows.size:
+        if units is None:
+            raise InputError("it lists no units. If none failed, give --units and --test-time.")
+        account.warn("no-rows", f"it lists no units, so all {units} are taken to have survived.")
+    labels = {role: _labels(roles[role], role) for role in ("lot", "stage", "group") if role in roles}
+    by_lot: Mapping[str | None, Rows] = {None: rows}
+    if "lot" in roles and rows.size:
+        by_lot = dict(_split(labels["lot"], rows).items())
+    lots, added = [], 0
+    for name, own in by_lot.items():
+        rest = _unlisted(lives, own, name, units, test_time)
+        added += rest.units if rest else 0
+        parts = {role: _parts(lives, labels[role], own, rest) for role in labels if role != "lot"}
+        lots.append(Lot(name, _data(lives, own, rest), parts.get("stage", {}), parts.get("group", {})))
+    if added:
+        account.notes.append(f"--units added {added} survivors at the test time, {test_time:g}.")
+    return tuple(lots), added
+
+
+def _labels(column: Column, role: str) -> list[str]:
+    """The cells as names. A slip of the pen must not move a lot's failures into a lot of their own."""
+    if len(column.distinct) > limits.MAX_LABELS:
+        raise InputError(f"{column} names more than {limits.MAX_LABELS:,} {role}s. See --{role}-column.")
+    names = {cell: " ".join(plain(cell).split()) for cell in dict.fromkeys(column.cells)}
+    spellings: dict[str, str] = {}
+    for cell, name in names.items():
+        if role == "lot" and (not name or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", name)):
+            raise column.error(
+                column.cells.index(cell), "the lot is missing. Fill it in, or give --lot-column none."
+            )
+        if (first := spellings.setdefault(name.casefold().replace(" ", ""), name)) != name:
+            raise column.error(
+                column.cells.index(cell),
+                f"{quoted(name)} and {quoted(first)} may be one {role} or two. Mend the spelling.",
+            )
+    return [names[cell] for cell in column.cells]
+
+
+def _split(labels: list[str], rows: Rows) -> dict[str, Rows]:
+    found: dict[str, list[int]] = {}
+    for row in rows.tolist():
+        found.setdefault(labels[row], []).append(row)
+    return {label: np.array(own, dtype=np.intp) for label, own in found.items()}
+
+
+def _data(lives: Lives, rows: Rows, rest: LifeData | None = None) -> LifeData:
+    if rest and not rows.size:
+        return rest
+    listed = LifeData.from_intervals(lives.start[rows], lives.end[rows], lives.count[rows])
+    return LifeData.pooled([listed, rest]) if rest else listed
+
+
+def _parts(lives: Lives, labels: list[str], rows: Rows, rest: LifeData | None) -> dict[str, LifeData]:
+    parts = _split(labels, rows)
+    if rest:
+        parts.setdefault("", rows[:0])
+    return {label: _data(lives, own, None if label else rest) for label, own in parts.items()}
+
+
+def _unlisted(
+    lives: Lives, rows: Rows, name: str | None, units: int | None, test_time: float | None
+) -> LifeData | None:
+    """The survivors that make a lot of failures up to `units`."""
+    listed = int(lives.count[rows].sum())
+    if units is None or units == listed > 0:
+        return None
+    if not 0 < units <= MAX_UNITS:
+        raise InputError(f"--units must be between 1 and {MAX_UNITS:,}.")
+    lists = f"{'it' if name is None else f'lot {quoted(name)}'} lists {listed} units"
+    if units < listed:
+        raise InputError(f"{lists}, more than --units {units}. Correct --units, or leave it out.")
+    if np.isinf(lives.end[rows]).any():
+        raise InputError(
+            f"{lists}, survivors among them, but --units is {units}. --units is for a file of failures only: "
+            "list the missing units, or leave it out."
+        )
+    if test_time is None:
+        raise TestTimeNeeded(f"{lists} of --units {units}. Give --test-time, which the rest survived.")
+    return LifeData.from_intervals([test_time], [np.inf], [units - listed])

@@ -1,0 +1,109 @@
+"""Telling a row of totals from a unit."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from lotgate.fitting import InputError
+
+from .cells import Row, cell_at, is_status, is_value, shown
+from .headers import parse_header
+from .layout import Layout
+from .numbers import readings
+from .table import Account, Column, Floats, Grid
+
+_CLEAR = r"(?:grand |sub-?)?totals?|sum|summe|gesamt|mean|average|avg|median|mttf|std\.? ?dev|stdev"
+_VAGUE = r"count|n|min|max|minimum|maximum|sd"
+SUMMARY_WORD = re.compile(rf"(?i)(?:^|\t)(?:{_CLEAR}|{_VAGUE})\b|total\b")
+"""A quick test of a row's cells, joined by tabs."""
+_CLEAR_LABEL = re.compile(rf"(?i)(?:{_CLEAR})(?:[ :(=].*|\.)?|.* totals?:?")
+_VAGUE_LABEL = re.compile(rf"(?i)(?:{_VAGUE})\.? ?(?:[:=].*)?")
+_LAST_ROWS = 12
+
+
+def is_summary(grid: Grid, index: int, layout: Layout, units: Sequence[int], account: Account) -> bool:
+    """Whether the row sums up the `units` above it. Refuses one that could be either."""
+    row = grid.rows[index]
+    place = next((i for i, cell in enumerate(row) if cell and not is_value(cell)), None)
+    if place is None:
+        return False
+    is_clear = _CLEAR_LABEL.fullmatch(row[place]) is not None
+    is_late = index >= len(grid.rows) - _LAST_ROWS or not any(
+        map(any, grid.rows[index + 1 : index + _LAST_ROWS])
+    )
+    if not is_clear and not (is_late and _VAGUE_LABEL.fullmatch(row[place])):
+        return False
+    time = cell_at(row, layout.key)
+    if place == layout.key:
+        return True
+    if any(is_status(cell) for cell in row):
+        return False
+    if not time:
+        return not any(map(is_value, row[:place])) and (is_clear or any(map(is_value, row)))
+    leads = place < layout.key
+    if not leads and not is_late:
+        return False
+    if _sums_up(row[place], time, [cell_at(grid.rows[unit], layout.key) for unit in units], leads):
+        return True
+    if is_late and _lacks_status(row, place, layout.header):
+        account.warn(
+            "totals-differ",
+            f"{grid.at(index)}, {shown(row)}, was skipped as a summary, but its "
+            "time does not follow from the rows above it. Check that no row is missing.",
+        )
+        return True
+    if is_clear and leads:
+        raise InputError(
+            f"{grid.at(index)}, {shown(row)}, is labelled as a summary, but its time does not follow from "
+            "the rows above it. If it is no unit, delete it or give --skip-footer; if it is one, rename it."
+        )
+    return False
+
+
+def _lacks_status(row: Row, label: int, header: Row) -> bool:
+    places = [i for i, name in enumerate(header) if parse_header(name).role == "status"]
+    return bool(places) and all(i == label or not cell_at(row, i) for i in places)
+
+
+def _sums_up(label: str, time: str, above: list[str], leads: bool) -> bool:
+    """Whether `time` is the statistic that the label names, to the digits shown."""
+    for mark in ".,":
+        stated, values = readings([time], mark)[0], readings(above, mark)
+        values = values[~np.isnan(values)]
+        if len(values) < (1 if leads else 2):
+            continue
+        slack = 0.5 * 10.0 ** -len(time.partition(mark)[2]) + 1e-9 * abs(stated)
+        with np.errstate(all="ignore"):
+            if (abs(_statistics(label.casefold(), values) - stated) <= slack).any():
+                return True
+    return False
+
+
+def _statistics(label: str, values: Floats) -> Floats:
+    if re.search("total|sum|gesamt", label):
+        return np.append(np.cumsum(values[::-1]), len(values))  # a subtotal covers only the last rows
+    for pattern, statistic in (
+        ("mean|av|mttf", values.mean()),
+        ("median", np.median(values)),
+        ("min", values.min()),
+        ("max", values.max()),
+        ("s", values.std(ddof=min(1, len(values) - 1))),
+    ):
+        if re.match(pattern, label):
+            return np.array([statistic])
+    return np.array([len(values)], dtype=np.float64)
+
+
+def check_bare_total(column: Column, times: Floats, account: Account) -> None:
+    """A last time that is the sum of the others is a total with no label; among few, it may be chance."""
+    if len(times) < 4 or not 0 < times[-1] < 1e300 or times[-1] <= times[:-1].max():
+        return
+    if abs(times[:-1].sum() - times[-1]) <= 1e-9 * times[-1]:
+        problem = (
+            "the last time is the sum of all the others. Give --skip-footer 1 if it is a total, or "
+            "--skip-footer 0 if it is a unit."
+        )
+        if len(times) > 5:
+            raise column.error(len(times) - 1, problem)
+        account.warn("last-time-is-sum", f"{column.at(len(times) - 1)}: {problem}")
