@@ -1,0 +1,279 @@
+"""Fit every candidate family, test each fit, and select one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .data import LifeData
+from .families import Family, FamilyChoice, get_families
+from .fit import Fit, Prepared, fit_prepared
+from .goodness.bootstrap import DEFAULT_REPLICATES, DEFAULT_SEED, MOST_REPLICATES
+from .goodness.distance_tests import Goodness, goodness_of
+from .goodness.experiment import Design, design_of
+from .goodness.ratio_tests import RatioTest, ratio_test
+from .intervals import standard_errors
+from .messages import InputError, Notice
+from .nonparametric import Steps, plotting_positions
+from .numerics import quiet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SIGNIFICANCE = 0.05
+
+Progress = Callable[[str, int, int], None]
+"""Called with what is being done, how many steps are done, and how many there are."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A fit with its tests; `goodness` is None where there is no model to test."""
+
+    fit: Fit
+    goodness: Goodness | None
+
+    @property
+    def rejected(self) -> bool:
+        """Whether Anderson-Darling rejects it at 5%."""
+        return (
+            self.goodness is not None
+            and self.goodness.ad.p is not None
+            and self.goodness.ad.p <= SIGNIFICANCE
+        )
+
+    @cached_property
+    def standard_errors(self) -> dict[str, float] | None:
+        return standard_errors(self.fit)
+
+
+@dataclass(frozen=True)
+class ShapeTest:
+    """The fit with the stated shapes fixed, and its test against free shapes where those can be fitted."""
+
+    fixed: Candidate
+    test: RatioTest | None
+
+    @property
+    def contradicted(self) -> bool:
+        return self.test is not None and min(self.test.p, self.test.p_bootstrap or 1.0) < SIGNIFICANCE
+
+
+@dataclass(frozen=True)
+class NestedTest:
+    simple: str
+    general: str
+    test: RatioTest
+
+
+@dataclass(frozen=True, repr=False)
+class Analysis:
+    """`candidates` are ranked by AIC, with those that have no fit last."""
+
+    data: LifeData
+    candidates: tuple[Candidate, ...]
+    selected: Candidate | None
+    reason: str
+    """Why that model was selected, or none."""
+    method: str | None
+    """How the bootstrap repeats the experiment: times, rounded, inspection or binned."""
+    positions: Steps
+    """The plotting position of each failure."""
+    shape_test: ShapeTest | None = None
+    nested_tests: tuple[NestedTest, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+    def __getitem__(self, family: str) -> Candidate:
+        return {candidate.fit.family.name: candidate for candidate in self.candidates}[family]
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each family."""
+        import pandas as pd
+
+        def row(candidate: Candidate) -> dict[str, object]:
+            fit, goodness = candidate.fit, candidate.goodness
+            criteria = {name: getattr(fit, name) for name in ("loglik", "aic", "aicc", "bic", "hqic")}
+            tests = {name: goodness and getattr(goodness, name) for name in ("ks", "ad", "cvm")}
+            return {
+                "family": fit.family.name,
+                "status": fit.status,
+                "selected": candidate is self.selected,
+                "parameters": fit.parameters,
+                **criteria,
+                "qq_r2": goodness and goodness.qq_r2,
+                **{name: test and test.statistic for name, test in tests.items()},
+                **{f"{name}_p": test and test.p for name, test in tests.items()},
+                "reason": fit.reason,
+            }
+
+        return pd.DataFrame(map(row, self.candidates)).set_index("family")
+
+    def __repr__(self) -> str:
+        chosen = "no model selected" if self.selected is None else f"selected {self.selected.fit.model!r}"
+        return f"Analysis({self.data.units} units, {len(self.candidates)} families: {chosen})"
+
+
+@quiet
+def analyse(
+    data: LifeData,
+    family: FamilyChoice = None,
+    shape: Mapping[str, float] | None = None,
+    *,
+    bootstrap: int = DEFAULT_REPLICATES,
+    seed: int = DEFAULT_SEED,
+    nested: bool = False,
+    progress: Progress | None = None,
+) -> Analysis:
+    """Fit, test and select. `shape` states shapes of a single family; `nested` also tests nested pairs."""
+    families = get_families(family)
+    if shape:
+        only_family(families).check_shapes(shape)
+    if not 0 <= bootstrap <= MOST_REPLICATES:
+        raise InputError(f"bootstrap = {bootstrap} cannot be used: give 0 to {MOST_REPLICATES:,} refits.")
+    prepared = Prepared(data)
+    fittable = prepared.obstacle(free_shapes=0) is None
+    tester = _Tester(
+        prepared,
+        design_of(data, prepared.centre) if fittable else None,
+        plotting_positions(prepared.data),
+        bootstrap,
+        seed,
+    )
+    candidates = []
+    for done, each in enumerate(families):
+        if progress:
+            progress(f"Fitting {each.name}", done, len(families))
+        candidates.append(tester.candidate(each, {}))
+    ranked = tuple(sorted(candidates, key=lambda c: np.inf if c.fit.aic is None else round(c.fit.aic, 6)))
+    selected, reason = _select(ranked)
+    method = tester.design.method if tester.design else None
+    shape_test = tester.shape_test(ranked[0].fit, shape) if shape else None
+    nested_tests = tuple(tester.nested_tests(candidates)) if nested else ()
+    analysis = Analysis(data, ranked, selected, reason, method, tester.positions, shape_test, nested_tests)
+    return replace(analysis, warnings=tuple(_warnings(analysis, prepared)))
+
+
+def only_family(families: Sequence[Family]) -> Family:
+    if len(families) != 1:
+        raise InputError(
+            "A stated shape belongs to one family: name that family alone, as in --family weibull."
+        )
+    return families[0]
+
+
+@dataclass(frozen=True)
+class _Tester:
+    prepared: Prepared
+    design: Design | None
+    positions: Steps
+    bootstrap: int
+    seed: int
+
+    def candidate(self, family: Family, fixed: Mapping[str, float]) -> Candidate:
+        fit = fit_prepared(self.prepared, family, fixed)
+        if fit.model is None or self.design is None:
+            return Candidate(fit, None)
+        try:
+            return Candidate(fit, goodness_of(fit, self.design, self.positions, self.bootstrap, self.seed))
+        except Exception as error:  # a family, perhaps the user's own, must not stop the others
+            return Candidate(fit.crashed_by(error), None)
+
+    def shape_test(self, full: Fit, shape: Mapping[str, float]) -> ShapeTest:
+        fixed = self.candidate(full.family, shape)
+        return ShapeTest(fixed, self._ratio(fixed.fit, full))
+
+    def nested_tests(self, candidates: Sequence[Candidate]) -> Iterator[NestedTest]:
+        names = {candidate.fit.family.name for candidate in candidates}
+        for general in (candidate.fit for candidate in candidates):
+            for simple, shapes in general.family.nests:
+                if simple in names and (
+                    test := self._ratio(fit_prepared(self.prepared, general.family, shapes), general)
+                ):
+                    yield NestedTest(simple, general.family.name, test)
+
+    def _ratio(self, restricted: Fit, full: Fit) -> RatioTest | None:
+        if restricted.model is None or full.model is None:
+            return None
+        return ratio_test(restricted, full, self.design, self.bootstrap, self.seed)
+
+
+def _select(ranked: Sequence[Candidate]) -> tuple[Candidate | None, str]:
+    """The lowest AIC among the fitted models that Anderson-Darling does not reject."""
+    fitted = [candidate for candidate in ranked if candidate.fit.status == "fitted"]
+    standing = [candidate for candidate in fitted if not candidate.rejected]
+    if not fitted:
+        return None, f"No family has a proper maximum ({ranked[0].fit.family.name}: {ranked[0].fit.reason})."
+    if not standing:
+        return None, "The Anderson–Darling test rejects every fitted family at 5%."
+    best, name = standing[0], standing[0].fit.family.name
+    p = best.goodness.ad.p if best.goodness else None
+    if p is None:
+        among = (
+            f"the lowest AIC of the {len(fitted)} fitted families"
+            if len(fitted) > 1
+            else "the only proper fit"
+        )
+        return best, f"The {name} model has {among}; its fit was not tested."
+    if len(standing) == 1:
+        return (
+            best,
+            f"The {name} model is the only fitted one that Anderson–Darling does not reject (p = {p:.3g}).",
+        )
+    return best, (
+        f"The {name} model has the lowest AIC of the {len(standing)} fitted families that "
+        f"Anderson–Darling does not reject (its p = {p:.3g})."
+    )
+
+
+def _warnings(analysis: Analysis, prepared: Prepared) -> Iterator[Notice]:
+    data, shape_test = analysis.data, analysis.shape_test
+    if (at_zero := int(data.count[data.end == 0].sum())) and prepared.data.failures:
+        yield Notice(
+            "failure-at-zero",
+            f"{at_zero} of the failures had a time of 0. They count, and are fitted as having failed "
+            f"before the smallest positive time, {prepared.data.end.min():g}.",
+        )
+    if any(c.fit.status == "fitted" for c in analysis.candidates) and analysis.selected is None:
+        yield Notice(
+            "all-rejected", f"{analysis.reason} Check for mixed lots, several failure modes or typing errors."
+        )
+    for candidate in analysis.candidates:
+        name, goodness = candidate.fit.family.name, candidate.goodness
+        if candidate.fit.crashed:
+            yield Notice("family-failed", f"The {name} family was left out: {candidate.fit.reason}.")
+        elif (
+            candidate is analysis.selected
+            and goodness
+            and goodness.failed_replicates > 0.2 * goodness.replicates
+        ):
+            yield Notice(
+                "replicates-failed",
+                f"{goodness.failed_replicates} of the {goodness.replicates} bootstrap replicates of the {name} "
+                "model could not be refitted; its p-values rest on the others.",
+            )
+    if shape_test and shape_test.test and shape_test.contradicted:
+        free = analysis.candidates[0].fit
+        yield shape_contradicted(
+            shape_test.fixed.fit, free, min(shape_test.test.p, shape_test.test.p_bootstrap or 1.0)
+        )
+    elif shape_test and shape_test.fixed.rejected:
+        yield Notice(
+            "stated-model-rejected",
+            f"The Anderson–Darling test rejects the stated {shape_test.fixed.fit.family.name} model at 5%, "
+            "so risks that rest on it may be wrong. Leave out the family and shape to let the data choose.",
+        )
+
+
+def shape_contradicted(stated: Fit, free: Fit, p: float, whose: str = "The data") -> Notice:
+    assert free.model is not None
+    claimed = ", ".join(f"{name} = {value:g}" for name, value in stated.fixed.items())
+    found = ", ".join(f"{name} = {free.model.named_shapes[name]:.3g}" for name in stated.fixed)
+    return Notice(
+        "shape-contradicted",
+        f"{whose} contradict the stated {stated.family.name} {claimed} (likelihood-ratio p = {p:.2g}; "
+        f"they point to {found}), so risks that rest on it may be wrong. Leave out the shape to have it estimated.",
+    )

@@ -1,0 +1,110 @@
+"""What a lifetime family must define, and what follows from that."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..messages import InputError
+from ..numerics import Array, quiet, softplus
+
+Shapes = Sequence[Any]
+"""One number or array for each shape; they broadcast against each other and against x."""
+
+LOGARITHMIC_TAIL = "a law with a logarithmic tail"
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A shape parameter, greater than `lower`.
+
+    The solver searches log(shape - lower) within `reach`. `low` and `high` name the law that the
+    family tends to at each end: a likelihood that rises to a named end is a `limit`, and one that
+    rises to an unnamed end is a `no-fit`.
+    """
+
+    name: str
+    lower: float = 0.0
+    low: str | None = None
+    high: str | None = None
+    reach: tuple[float, float] = (-14.0, 30.0)
+
+
+class Family(ABC):
+    """A scale family F(t) = G(z), written in x = log z = log(t / scale).
+
+    Give `name`, `shapes`, `log_odds` and `log_density`. The quantile and the mean are then found
+    numerically; override them where they have a closed form.
+    """
+
+    name: str
+    shapes: tuple[Shape, ...] = ()
+    nests: tuple[tuple[str, Mapping[str, float]], ...] = ()
+    """Simpler families that this one contains, each with the shapes at which it does."""
+
+    @abstractmethod
+    def log_odds(self, x: Array, shapes: Shapes) -> Array:
+        """log G - log(1 - G): one number that holds both tails to full precision."""
+
+    @abstractmethod
+    def log_density(self, x: Array, shapes: Shapes) -> Array:
+        """log(dG/dx), the log density of log z."""
+
+    def log_quantile(self, odds: Array, shapes: Shapes) -> Array:
+        """The x at which `log_odds` equals `odds`."""
+        return self.invert(odds, shapes, np.zeros(()))
+
+    @quiet
+    def log_mean(self, shapes: Shapes) -> Array:
+        """log E[z], or inf. Integrates the quantile over log odds, on a grid that reaches any power tail."""
+        step = 0.1
+        nodes = np.arange(-4.4, 14.0, step)
+        odds = np.sinh(nodes)
+        terms = self.log_quantile(odds, [np.asarray(shape, dtype=float)[..., None] for shape in shapes])
+        terms = terms - softplus(odds) - softplus(-odds) + np.log(step * np.cosh(nodes))
+        peak = terms.max(axis=-1)
+        total = peak + np.log(np.exp(terms - peak[..., None]).sum(axis=-1))
+        return np.where(terms[..., -1] < total - 20.0, total, np.inf)
+
+    @quiet
+    def invert(self, odds: Array, shapes: Shapes, guess: Array) -> Array:
+        """Solve log_odds(x) = odds from `guess`, by Newton steps kept inside a bracket."""
+        size = np.broadcast_shapes(np.shape(odds), np.shape(guess), *map(np.shape, shapes))
+        x = np.broadcast_to(np.nan_to_num(guess, posinf=0.0, neginf=0.0), size)
+        low, high = np.full(size, -np.inf), np.full(size, np.inf)
+        target = np.arcsinh(odds)  # tames the doubly exponential tails
+        for _ in range(200):
+            found = self.log_odds(x, shapes)
+            miss = np.arcsinh(found) - target
+            low, high = np.where(miss <= 0, x, low), np.where(miss >= 0, x, high)
+            slope = np.exp(self.log_density(x, shapes) + softplus(found) + softplus(-found))
+            newton = x - miss * np.hypot(1.0, found) / slope
+            stride = 2.0 + 2.0 * np.abs(x)
+            close = (np.abs(miss) < 1e-8) | (np.abs(newton - x) < 1e-14 * np.abs(x))
+            usable = close | ((newton > low) & (newton < high) & (np.abs(newton - x) < stride))
+            fallback = np.where(np.isfinite(high - low), (low + high) / 2, x - np.sign(miss) * stride)
+            previous, x = x, np.where(usable & np.isfinite(newton), newton, fallback)
+            if (close | (x == previous) | np.isnan(miss)).all():
+                break
+        return x
+
+    @property
+    def shape_names(self) -> tuple[str, ...]:
+        return tuple(shape.name for shape in self.shapes)
+
+    def check_shapes(self, values: Mapping[str, float]) -> None:
+        """Refuse names that this family lacks and values outside their range."""
+        lowest = {shape.name: shape.lower for shape in self.shapes}
+        for name, value in values.items():
+            if name not in lowest:
+                known = f"its shapes are {', '.join(lowest)}" if lowest else "it has none, so leave it out"
+                raise InputError(f"The {self.name} family has no shape named '{name}': {known}.")
+            if not lowest[name] < value < np.inf:
+                raise InputError(
+                    f"{name} = {value:g} is not a {self.name} shape: give a finite value above {lowest[name]:g}."
+                )
+
+    def __repr__(self) -> str:
+        return f"<{self.name} family>"

@@ -1,0 +1,1 @@
+"""Tests of a fit, by repeating the experiment that gave the data."""

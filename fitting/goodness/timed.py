@@ -1,0 +1,148 @@
+"""Experiments that record each failure's time: how to repeat one, and how far a model is from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..data import LifeData
+from ..likelihood import Likelihood
+from ..nonparametric import product_limit
+from ..numerics import Array, expit, logit
+from ..sample import Sample
+
+_QUANTILE_NODES = 1025
+_BLOCK = 12_000
+
+
+@dataclass(frozen=True)
+class TimedTrials:
+    """Sorted failure times, padded with repeats of weight 0, and the Kaplan-Meier level after each."""
+
+    sample: Sample
+    level: Array
+    end: Array
+    """The log time up to which the estimate is known."""
+    units: float
+
+    @classmethod
+    def of(cls, sample: Sample, at_risk: Array, units: float) -> "TimedTrials":
+        level = product_limit(sample.exact_weight, at_risk)
+        followed = np.where(sample.survivor_weight > 0, sample.points, -np.inf).max(axis=1, initial=-np.inf)
+        return cls(sample, level, np.where(level[:, -1] < 1.0, followed, np.inf), units)
+
+    @property
+    def failures(self) -> Array:
+        return self.sample.exact_weight.sum(axis=1)
+
+    def distances(self, likelihood: Likelihood, points: Array) -> Array:
+        """KS, AD and CvM between the estimate and each point's model, as exact integrals over F."""
+        count, width = self.sample.exact.shape
+        column = np.broadcast_to(points, (count, points.shape[1]))[:, None, :]
+        location, shapes = likelihood.location(column), likelihood.shapes(column)
+        end = np.broadcast_to(self.end, count)[:, None]
+        end_odds = np.where(np.isinf(end), np.inf, likelihood.family.log_odds(end - location, shapes))
+        step, found = max(1, _BLOCK // width), []
+        for first in range(0, count, step):
+            rows = slice(first, first + step)
+            odds = likelihood.family.log_odds(
+                self.sample.exact[rows] - location[rows], [s[rows] for s in shapes]
+            )
+            found.append(
+                _distances(odds, self.level[rows] if len(self.level) > 1 else self.level, end_odds[rows, 0])
+            )
+        return np.concatenate(found) * (1.0, self.units, self.units)
+
+
+def _distances(odds: Array, after: Array, end_odds: Array) -> Array:
+    before = np.concatenate([np.zeros((len(after), 1)), after[:, :-1]], axis=1)
+    jump, middle, last = after - before, (after + before) / 2.0, after[:, -1]
+    log_cdf = np.minimum(odds, 0.0) - np.log1p(np.exp(-np.abs(odds)))
+    cdf, end_cdf = np.exp(log_cdf), expit(end_odds)
+    gap = cdf - middle
+    ks = np.maximum((np.abs(gap) + jump / 2.0).max(axis=1), np.abs(end_cdf - last))
+    cvm = np.vecdot(gap * gap, jump) + (jump**3).sum(axis=1) / 12.0 + (end_cdf - last) ** 3 / 3.0
+    beyond = np.where(last < 1.0, (1.0 - last) ** 2 * np.logaddexp(0.0, end_odds), 0.0)
+    inside = 2.0 * (np.vecdot(odds, jump * (1.0 - middle)) - np.vecdot(log_cdf, jump))
+    ad = inside - end_cdf - last**2 * np.logaddexp(0.0, -end_odds) + beyond
+    return np.column_stack([ks, ad, cvm])
+
+
+@dataclass(frozen=True)
+class TimedExperiment:
+    """Failure times with right censoring, rounded to `resolution` if that is not 0."""
+
+    data: LifeData
+    centre: float
+    resolution: float = 0.0
+
+    @cached_property
+    def observed(self) -> TimedTrials:
+        sample = Sample.of(self.data, self.centre)
+        units = float(sample.exact_weight.sum() + sample.survivor_weight.sum())
+        return TimedTrials.of(sample, self._remaining[None, self.data.exact], units)
+
+    @cached_property
+    def _remaining(self) -> Array:
+        """The units on test just before each row."""
+        return (self.data.units - np.cumsum(self.data.count) + self.data.count).astype(float)
+
+    def repeat(
+        self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator
+    ) -> TimedTrials:
+        seen = self.observed.sample
+        stops = seen.points[0]
+        at_last_failure = len(stops) == 1 and stops[0] == seen.exact[0, -1] and seen.exact_weight[0, -1] == 1
+        if not len(stops) or at_last_failure:
+            return self._until_enough_failures(likelihood, point, count, rng)
+        return self._with_withdrawals(likelihood, point, count, rng)
+
+    def _until_enough_failures(
+        self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator
+    ) -> TimedTrials:
+        failures, units = self.data.failures, self.observed.units
+        at_risk = units - np.arange(failures)[None, :]
+        # Rényi's spacings give the order statistics with no sort.
+        hazard = np.cumsum(rng.standard_exponential((count, failures)) / at_risk, axis=1)
+        times = self._log_times(likelihood, point, np.log(np.expm1(hazard)))
+        sample = Sample(times, np.ones((1, failures)))
+        if units > failures:
+            survivors = np.array([[units - failures]])
+            sample = Sample(times, sample.exact_weight, times[:, -1:], np.arange(1), survivors)
+        return TimedTrials.of(sample, at_risk, units)
+
+    def _with_withdrawals(
+        self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator
+    ) -> TimedTrials:
+        """Each unit draws its stop from the Kaplan-Meier estimate of the stops."""
+        stops, units = self.observed.sample.points, self.observed.units
+        stopped = self.data.survived & (self.data.start > 0)
+        kept = 1.0 - np.r_[0.0, product_limit(self.data.count[stopped], self._remaining[stopped])]
+        cdf = np.r_[0.0, expit(likelihood.odds(point, stops[0])), 1.0]
+        seen_by = np.r_[0.0, np.cumsum(kept * np.diff(cdf))]
+        chances = np.maximum(np.r_[seen_by[-1], -np.diff(kept) * (1.0 - cdf[1:-1])], 0.0)
+        drawn = rng.multinomial(int(units), chances / chances.sum(), size=count)
+        failures, survivors = drawn[:, :1], drawn[:, 1:].astype(float)
+
+        rank = np.arange(max(failures.max(), 1))[None, :]
+        sums = np.cumsum(rng.standard_exponential((count, rank.size + 1)), axis=1)
+        uniform = np.take_along_axis(sums, np.clip(rank, 0, np.maximum(failures - 1, 0)), axis=1)
+        uniform = uniform / np.take_along_axis(sums, np.maximum(failures, 1), axis=1)
+        times = self._log_times(likelihood, point, logit(np.interp(uniform * seen_by[-1], seen_by, cdf)))
+        gone = np.cumsum(np.c_[np.zeros(count), survivors], axis=1)
+        at_risk = units - rank - np.take_along_axis(gone, np.searchsorted(stops[0], times), axis=1)
+        sample = Sample(times, (rank < failures).astype(float), stops, np.arange(stops.size), survivors)
+        return TimedTrials.of(sample, at_risk, units)
+
+    def _log_times(self, likelihood: Likelihood, point: Array, odds: Array) -> Array:
+        """The quantiles, from a table, because some families must solve for each one."""
+        low, high = odds.min(), odds.max() + 1e-9
+        nodes = np.linspace(low, high, _QUANTILE_NODES)
+        table = likelihood.family.log_quantile(nodes, likelihood.shapes(point)) + likelihood.location(point)
+        position = (odds - low) * ((_QUANTILE_NODES - 1) / (high - low))
+        index = position.astype(np.intp)
+        times = table.take(index) + (position - index) * np.diff(table).take(index, mode="clip")
+        if self.resolution:
+            step = self.resolution / self.centre
+            times = np.log(np.maximum(np.round(np.exp(times) / step), 1.0) * step)
+        return times

@@ -1,0 +1,64 @@
+"""The models that the data leave plausible, over all candidate families."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .contour import Spots, Walk
+from .families import Family
+from .fit import Fit
+from .numerics import Array, quiet
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Shapes of one family (a row each), with the distance of each from the best model of all.
+
+    The distance is the root of the excess in -2 log L + 2·max(parameters, 2), at the best scale.
+    """
+
+    family: Family
+    shapes: Array
+    distance: Array
+
+    @cached_property
+    @quiet
+    def log_mean(self) -> Array:
+        return np.broadcast_to(self.family.log_mean(list(self.shapes.T)), self.distance.shape)
+
+
+@quiet
+def plausible_models(fits: Sequence[Fit], levels: Array, finest: float) -> tuple[Cloud, ...]:
+    """Trace the contour at each of `levels`, and most closely at `finest`; empty if the data bound no shape."""
+    prepared = fits[0].prepared
+    if prepared.obstacle(free_shapes=1):
+        return ()
+    # A family without a proper maximum still has models that explain the data, so it stays in.
+    usable = [fit for fit in fits if not fit.crashed and np.isfinite(fit.summit.value)]
+    scores = [
+        2.0 * max(fit.n_parameters, 2)
+        - 2.0 * (fit.summit.value + prepared.jacobian if fit.loglik is None else fit.loglik)
+        for fit in usable
+    ]
+    return tuple(
+        _cloud(fit, score - min(scores), levels, finest)
+        for fit, score in zip(usable, scores, strict=True)
+        if score - min(scores) <= levels[-1] ** 2
+    )
+
+
+def _cloud(fit: Fit, excess: float, levels: Array, finest: float) -> Cloud:
+    spots = summit = Spots(fit.summit.point[None], np.array([np.sqrt(excess)]))
+    if shapes := np.flatnonzero(fit.free[1:]).tolist():
+        walk = Walk(fit.likelihood, fit.summit.value + excess / 2.0, 0, fit.free).then(shapes[-1] + 1)
+        scan = walk.scan(summit.points, step=0.75)
+        spots = Spots.joined(summit, scan, walk.cross(scan, levels)[0], walk.fill(scan, finest, 24))
+        spots = spots[spots.height <= levels[-1]]
+    if len(shapes) == 2:
+        walk = walk.then(shapes[0] + 1)
+        scan = walk.scan(np.unique(spots.points, axis=0), step=3.0)
+        spots = Spots.joined(spots, scan[scan.height <= levels[-1]], walk.cross(scan, levels)[0])
+    values = np.array(fit.likelihood.shapes(spots.points)).reshape(len(fit.family.shapes), len(spots.height))
+    return Cloud(fit.family, values.T, spots.height)
