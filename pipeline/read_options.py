@@ -6,7 +6,11 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 
 def _column(holding: str) -> Any:
-    return Field(default=None, description=f"Column of {holding}: a header, a number from 1, or 'none'.")
+    return Field(
+        default=None,
+        max_length=200,
+        description=f"Column of {holding}: a header, a number from 1, or 'none'.",
+    )
 
 
 class ReadOptions(BaseModel):

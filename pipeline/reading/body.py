@@ -12,7 +12,7 @@ from .cells import Row, cell_at, filled, is_number, is_rule, is_status, is_value
 from .headers import parse_header
 from .layout import Layout
 from .table import Account, Column, Grid
-from .totals import SUMMARY_WORD, is_summary
+from .totals import is_summary
 
 _DIGIT = re.compile(r"\d")
 _LONGEST_FOOTER = 30
@@ -64,11 +64,10 @@ def _unit_rows(grid: Grid, layout: Layout, account: Account) -> list[int]:
     header = [cell.casefold() for cell in filled(layout.header)]
     for index in range(layout.body, len(grid.rows)):
         row = grid.rows[index]
-        text = "\t".join(row)
         reason = None
         if not any(row):
             reason = "blank"
-        elif SUMMARY_WORD.search(text) and is_summary(grid, index, layout, kept, account):
+        elif is_summary(grid, index, layout, kept, account):
             reason = f"a summary: {shown(row)}"
         elif index < footer and cell_at(row, layout.key)[:1].isdigit():
             pass
@@ -78,7 +77,7 @@ def _unit_rows(grid: Grid, layout: Layout, account: Account) -> list[int]:
             reason = "the header again"
         elif index >= footer or _is_comment(row, layout.key):
             reason = f"a note: {shown(row)}"
-            if index >= footer or _DIGIT.search(text):
+            if index >= footer or _DIGIT.search("".join(row)):
                 account.warn("note-skipped", f"{grid.at(index)}, {shown(row)}, was taken for a note.")
         if reason:
             account.skip(grid.lines[index], reason)
@@ -94,14 +93,15 @@ def _is_comment(row: Row, key: int) -> bool:
 
 
 def _footer_start(grid: Grid, layout: Layout) -> int:
-    """Where the prose begins that a blank line sets apart from the end of the table."""
+    """Where the prose at the end begins, if a blank line or its shape sets it apart from the table."""
     start = len(grid.rows)
     for index in reversed(range(max(layout.body + 1, start - _LONGEST_FOOTER), start)):
         row = grid.rows[index]
-        if not any(row):
-            start = index
-        elif not is_rule(row) and not _is_prose(row, layout.key):
+        if any(row) and not is_rule(row) and not _is_prose(row, layout.key):
             break
+        stands_apart = len(filled(row)) == 1 < len(filled(layout.header)) and not _DIGIT.search("".join(row))
+        if not any(row) or (stands_apart and not is_rule(row) and not cell_at(row, layout.key + 1)):
+            start = index
     return start
 
 

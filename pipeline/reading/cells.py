@@ -40,7 +40,7 @@ STATUS_WORDS = {
     **_words(Outcome.LEFT, "l, left, left censored, lcensored"),
     **_words(Outcome.INTERVAL, "i, interval, interval censored, icensored"),
 }
-MISSING = frozenset({"", "*", "-", "--", "–", "—", "?", ".", "na", "n/a", "nan", "null", "none"})
+MISSING = frozenset({"", '""', "*", "-", "--", "–", "—", "?", ".", "na", "n/a", "nan", "null", "none"})
 
 MARKED = re.compile(
     r"(?P<before>>=?|≥|<=?|≤)?\s*"
@@ -116,7 +116,8 @@ def is_value(cell: str) -> bool:
 
 def is_rule(row: Row) -> bool:
     """Whether the row is a line of dashes or the like, or a code fence."""
-    return re.fullmatch(r"[-=_~:+ ]{3,}|```\w*", "".join(row)) is not None
+    is_drawn = re.fullmatch(r"[-=_~:+ ]{3,}|```\w*", "".join(row)) is not None
+    return is_drawn and "-" not in row  # a lone dash is a missing value
 
 
 def filled(row: Row) -> list[str]:

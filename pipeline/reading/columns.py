@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from lotgate.fitting import InputError
 
 from ..read_options import ReadOptions
-from .cells import code_of, is_date, is_duration, is_missing, is_status, quoted
+from .cells import CLOCK, code_of, is_date, is_duration, is_missing, is_status, quoted
 from .headers import words_of
 from .status import cell_meanings
 from .table import Account, Column
@@ -131,7 +131,17 @@ def _time_columns(free: list[Column], named: Roles, wanted: dict[str, str], acco
             raise InputError(f"no {missing} column was found among {_listed(free)}. Give --{missing}-column.")
         return {role: _only(found, role) for role, found in bounds.items()}
     ends = [column for column in bounds["end"] if column.distinct and mostly(column, is_duration)]
-    return {"time": _time_column(free, times + ends * bool(times), account)}
+    time = _time_column(free, times + ends if times else [], account)
+    if _is_time_of_day(time) and (dated or time.header.words == {"time"}) and time.header.unit is None:
+        raise InputError(
+            f"{time} may be the time of day. If it is a duration, confirm it with --time-column."
+        )
+    return {"time": time}
+
+
+def _is_time_of_day(column: Column) -> bool:
+    clocks = map(CLOCK.fullmatch, column.distinct)
+    return bool(column.distinct) and all(clock and int(clock[1]) < 24 for clock in clocks)
 
 
 def _is_open(column: Column) -> bool:

@@ -14,14 +14,20 @@ from .table import Account, Grid
 
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SPACED_CELL = re.compile(
-    r'"([^"]*)"|(\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+(?: [AP]M)?|[^ \t]+(?: [(\[][^)\]]*[)\]])?)'
+    r'"([^"]*)"|(\d{1,4}[-/.]\d\d?[-/.]\d{1,4} \d\d?:\S+(?: [AP]M)?|[^ \t]+(?: [(\[][^)\]]{0,40}[)\]])?)'
 )
 _VOTING_LINES = 30
+_SAMPLED_LENGTH = 2_000
 
 
 def split_text(text: str, options: ReadOptions, account: Account) -> Grid:
     limits.check_size(text.count("\n"), 0)
     lines = text.split("\n")
+    if len(longest := max(lines, key=len)) > limits.MAX_LINE_LENGTH:
+        raise InputError(
+            f"line {lines.index(longest) + 1} is longer than the limit of {limits.MAX_LINE_LENGTH:,} "
+            "characters. Put one unit on each line."
+        )
     ends_mid_line = bool(lines[-1].strip())
     if not ends_mid_line:
         lines.pop()
@@ -38,17 +44,14 @@ def split_text(text: str, options: ReadOptions, account: Account) -> Grid:
     lines = lines[top:]
     delimiter = _stated(stated) if stated else _detect(lines, options)
     if delimiter:
-        limits.check_size(0, len(text.split(None, limits.MAX_CELLS)) if _is_vast(text, delimiter) else 0)
-        limits.check_size(0, 0 if delimiter == " " else text.count(delimiter) + len(lines))
         account.format.append(f"separated by {_NAMES.get(delimiter, repr(delimiter))}s")
+    cells = 0
     for line, row in _rows(lines, delimiter, top):
         numbers.append(line)
         rows.append(row)
+        if (cells := cells + len(row)) > limits.MAX_CELLS:
+            limits.check_size(len(rows), cells)
     return Grid(rows, numbers, delimiter, "line", ends_mid_line)
-
-
-def _is_vast(text: str, delimiter: str) -> bool:
-    return delimiter == " " and len(text) > 2 * limits.MAX_CELLS
 
 
 def _stated(delimiter: str) -> str | None:
@@ -62,10 +65,9 @@ def _stated(delimiter: str) -> str | None:
 
 
 def _rows(lines: list[str], delimiter: str | None, top: int) -> Iterator[tuple[int, Row]]:
-    if delimiter in (None, " "):
+    if delimiter is None or delimiter == " ":
         yield from enumerate((_split_line(line, delimiter) for line in lines), top + 1)
         return
-    assert delimiter is not None
     # The blank line at the end is swallowed only by a quote that is never closed.
     reader = csv.reader((f"{line}\n" for line in (*lines, "")), delimiter=delimiter, skipinitialspace=True)
     done = 0
@@ -75,10 +77,9 @@ def _rows(lines: list[str], delimiter: str | None, top: int) -> Iterator[tuple[i
                 return
             if reader.line_num > done + 1:
                 _check_quote(lines, done, reader.line_num, delimiter, top)
-            yield (
-                top + done + 1,
-                ('""',) if cells == [""] and '"' in lines[done] else tuple(map(str.strip, cells)),
-            )
+            if cells == [""] and '"' in lines[done]:  # a missing value, as against a blank line
+                cells = ['""']
+            yield top + done + 1, tuple(map(str.strip, cells))
             done = reader.line_num
     except csv.Error:
         raise InputError(
@@ -113,7 +114,7 @@ def _split_line(line: str, delimiter: str | None) -> Row:
     if delimiter == " ":
         return _split_spaced(line.strip())
     return tuple(
-        map(str.strip, next(csv.reader([line[:50_000]], delimiter=delimiter, skipinitialspace=True)))
+        map(str.strip, next(csv.reader([line[:_SAMPLED_LENGTH]], delimiter=delimiter, skipinitialspace=True)))
     )
 
 
@@ -132,7 +133,7 @@ def _roles(row: Row) -> set[str]:
 
 def _detect(lines: list[str], options: ReadOptions) -> str | None:
     """The separator that the header uses, or else the one that lays bare a value on most lines."""
-    head = [line for line in lines[: limits.HEADER_SEARCH_ROWS] if line.strip()]
+    head = [line[:_SAMPLED_LENGTH] for line in lines[: limits.HEADER_SEARCH_ROWS] if line.strip()]
     sample = head[-_VOTING_LINES:]
     marks = [mark for mark in "\t;|," if any(mark in line for line in head)]
     if not marks and not any(" " in line.strip() for line in head):
@@ -185,7 +186,9 @@ def _one_column(lines: list[str], options: ReadOptions) -> str | None:
     """No separator, unless lines such as '420,1' could as well be two columns."""
     values = [line.strip() for line in lines if is_number(line.strip())]
     named = any((header := parse_header(line.strip())).role == "time" and header.sure for line in lines)
-    if not values or named or options.decimal == ",":
+    # Under a title that reads like a header, ',0' and ',1' on every line are more likely status codes.
+    ends_in_codes = {value[-2:] for value in values} == {",0", ",1"}
+    if not values or (named and not ends_in_codes) or options.decimal == ",":
         return None
     for mark in ", ":
         if all(mark in value and re.fullmatch(r"[\d., ]+", value) for value in values):

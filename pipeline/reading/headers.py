@@ -57,6 +57,14 @@ class Header:
         return self.role in ("time", "start", "end")
 
     @property
+    def speaks_of_survivors(self) -> bool:
+        return bool(self.words & (_SURVIVED | {"censoring", "survivors", "suspensions"}))
+
+    @property
+    def speaks_of_counts(self) -> bool:
+        return bool(self.words & (_COUNT | _THINGS | {"number", "size", "weight", "weights", "wt"}))
+
+    @property
     def is_calendar(self) -> bool:
         """Whether it is a word like 'year', which is the time only when nothing else is."""
         return len(self.words) == 1 and self.words <= _CALENDAR
@@ -64,7 +72,8 @@ class Header:
 
 def words_of(text: str) -> list[str]:
     apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=^is)(?=[A-Z])", " ", plain(text))
-    return re.findall(r"[^\W_]+|#", apart.casefold().replace("(s)", " (s)"))
+    apart = re.sub(r"10(?:\^6|⁶)", " million ", re.sub(r"10(?:\^3|³)|1,000(?!,)", " thousand ", apart))
+    return re.findall(r"[^\W_]+|#", apart.casefold())
 
 
 @lru_cache(maxsize=1024)
@@ -97,7 +106,7 @@ def _time_role(words: frozenset[str]) -> tuple[str, bool] | None:
         return "time", False
     timelike = {word for word in words if word in _TIME or (len(word) > 1 and known_unit(word))}
     rest = {word for word in words - timelike if not known_unit(word) and word not in MULTIPLES}
-    if rest & (_STATUS - {"state"}) or rest & {"id", "serial", "index", "unit", "units"} == rest != set():
+    if rest & (_STATUS - {"state"}) or (rest and rest <= {"id", "serial", "index"}):
         return None
     if rest == {"state", "end"} and timelike:  # 'State End Time' of Weibull++
         return "time", True
@@ -113,7 +122,8 @@ def _time_role(words: frozenset[str]) -> tuple[str, bool] | None:
         and not timelike
     ):
         return "end", True
-    return ("time", rest <= _TIME_FILLER) if timelike else None
+    is_title = "test" in words and timelike <= {"life", "lifetime", "endurance"}
+    return ("time", rest <= _TIME_FILLER and not is_title) if timelike else None
 
 
 def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
@@ -128,7 +138,7 @@ def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
     rest = words - _STATUS_FILLER
     if rest and rest <= _STATUS | _FAILED | _SURVIVED:
         return "status", bool(rest & _STATUS) or not words & {"type", "code"}
-    if words & _STATUS:
+    if words & (_STATUS | {"condition", "verdict"}):
         return "status", False
     return ("id" if words <= _IDENTITY or words & {"serial", "id", "index"} else None), True
 

@@ -13,6 +13,11 @@ from .headers import parse_header, words_of
 from .table import Account, Grid
 from .time_units import TimeUnit, known_unit, unit_among
 
+_STATED_UNIT = re.compile(
+    r"(?i)(?:^[# ]*(?:time[ _])?units?(?: of time)?\W+|\b(?:times|lives|values) (?:are )?in )"
+    r"([a-z][a-z ]*)\.?$"
+)
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -66,9 +71,8 @@ def find_layout(grid: Grid, options: ReadOptions, account: Account) -> Layout:
                 f"skip it with --skip-rows {grid.lines[index]}."
             )
         account.skip(grid.lines[index], f"above the table: {shown(row)}" if any(row) else "blank")
-        if stated := re.fullmatch(r"(?i)[# ]*(?:time[ _])?units?(?: of time)?\W+(.+)", " ".join(filled(row))):
-            unit = unit_among(words_of(stated[1])) if not stated[1][0].isdigit() else None
-            layout = replace(layout, stated_unit=unit or layout.stated_unit)
+        if stated := _STATED_UNIT.search(" ".join(filled(row))[:200]):
+            layout = replace(layout, stated_unit=unit_among(words_of(stated[1])) or layout.stated_unit)
     for index in range(top + bool(layout.header), layout.body):
         row = grid.rows[index]
         account.skip(grid.lines[index], "a rule" if is_rule(row) else "units" if any(row) else "blank")
@@ -89,7 +93,8 @@ def _looks_like_unit(row: Row) -> bool:
 
 def _may_be_unit(row: Row, key: int, *, cautious: bool) -> bool:
     time = cell_at(row, key)
-    if is_number(time) and (cautious or all(map(is_value, filled(row)))):
+    has_serial = key > 0 and re.fullmatch(r"[A-Za-z]{0,3}[-_#]?\d+", cell_at(row, 0)) is not None
+    if is_number(time) and (cautious or has_serial or all(map(is_value, filled(row)))):
         return True
     if cautious and any(row) and not row[0].startswith("# "):
         mistyped = re.match(r"[-+~<>#]?\.?\d|#[A-Z]", time) and not is_value(time) and len(time.split()) < 3
@@ -121,7 +126,7 @@ def _headed(grid: Grid, options: ReadOptions) -> Iterator[tuple[int, Layout]]:
         if (key := _key(row, options)) is None:
             continue
         body = _past_rules(grid, index + 1)
-        if body < len(grid.rows) and _is_unit_row(grid.rows[body], key):
+        if body < len(grid.rows) and _is_unit_row(grid.rows[body], row, key):
             yield index, Layout(row, _past_rules(grid, body + 1), key, grid.rows[body])
         else:
             yield index, Layout(row, body, key)
@@ -133,16 +138,18 @@ def _past_rules(grid: Grid, index: int) -> int:
     return index
 
 
-def _is_unit_row(row: Row, key: int) -> bool:
+def _is_unit_row(row: Row, header: Row, key: int) -> bool:
+    for index, cell in enumerate(row):
+        if is_value(cell) or (is_status(cell) and not known_unit(cell)):
+            return False
+        name, role = cell_at(header, index), parse_header(cell).role
+        if index != key and cell and (not name or (role and not parse_header(name).role)):
+            return False  # the row is the header itself, under a title
     cell = cell_at(row, key)
-    if any(is_value(other) or (is_status(other) and not known_unit(other)) for other in row):
-        return False
-    if any(parse_header(other).role == "status" and "/" not in other for other in row):
-        return False  # it is the header itself, under a title
-    if re.fullmatch(r"[(\[][^\d]*[)\]]", cell):
+    if re.fullmatch(r"[(\[]\D*[)\]]", cell) or (len(filled(header)) > 1 and set(filled(row)) == {"-"}):
         return True
-    header = parse_header(cell)
-    return header.unit is not None and (header.is_calendar or header.sure or known_unit(cell) is not None)
+    named = parse_header(cell)
+    return named.unit is not None and (named.is_calendar or named.sure or known_unit(cell) is not None)
 
 
 def _starts_table(grid: Grid, layout: Layout) -> bool:
@@ -158,22 +165,27 @@ def _starts_table(grid: Grid, layout: Layout) -> bool:
 
 def _with_known_header(grid: Grid, options: ReadOptions) -> tuple[int, Layout] | None:
     """The first header with data below it, since passing over one could drop those data."""
-    doubtful = None
+    like_settings = without_data = None
     for top, layout in _headed(grid, options):
-        names = [cell.casefold() for cell in filled(layout.header)]
-        is_setting = len(names) == 2 and names[0] in ("unit", "units", "time unit")  # 'Unit, hours'
-        starts = _starts_table(grid, layout)
-        if starts and (not is_setting or _has_numbered_units(grid, layout)):
+        if not _starts_table(grid, layout):
+            if parse_header(layout.header[layout.key]).sure:
+                without_data = without_data or (top, layout)
+        elif _may_be_settings(grid, layout):
+            like_settings = like_settings or (top, layout)
+        elif like_settings and like_settings[1].header[0] == layout.header[0]:
+            break
+        else:
             return top, layout
-        if starts or parse_header(layout.header[layout.key]).sure:
-            doubtful = doubtful if doubtful and not starts else (top, layout)
-    return doubtful
+    return like_settings or without_data
 
 
-def _has_numbered_units(grid: Grid, layout: Layout) -> bool:
-    """Whether rows such as 'A17, 420' follow, as against settings such as 'Temperature, 85'."""
-    label = cell_at(grid.rows[layout.body], 0) if layout.body < len(grid.rows) else ""
-    return len(label) < 3 or any(character.isdigit() for character in label)
+def _may_be_settings(grid: Grid, layout: Layout) -> bool:
+    """Whether the rows read like 'Unit, hours' and 'Temperature, 85', as against 'A17, 420'."""
+    if layout.key != 1 or len(filled(layout.header)) != 2 or layout.body == len(grid.rows):
+        return False
+    name, label = layout.header[0], grid.rows[layout.body][0]
+    is_setting = parse_header(name).role is None or "unit" in name.casefold()
+    return is_setting and len(label) > 2 and not re.search(r"\d", label) and not is_status(label)
 
 
 def _without_known_header(grid: Grid) -> tuple[int, Layout]:
@@ -193,10 +205,10 @@ def _without_known_header(grid: Grid) -> tuple[int, Layout]:
     if above is not None:
         row = head[above]
         fits = len(row) == len(head[first]) or len(filled(row)) == len(filled(head[first]))
-        names_columns = any(parse_header(cell).role for cell in row) and not any(map(is_value, row))
-        if (fits or (names_columns and len(filled(row)) > 1)) and (
-            (names_columns and cell_at(row, key) and not is_missing(row[key]) and not row[key][0].isdigit())
-            or not _may_be_unit(row, key, cautious=True)
+        has_names = any(parse_header(cell).role for cell in row) and not any(map(is_value, row))
+        is_wide_header = has_names and len(filled(row)) > 1 and cell_at(row, key)[:1].isalpha()
+        if (is_wide_header and not is_missing(row[key])) or (
+            fits and not _may_be_unit(row, key, cautious=True)
         ):
             return above, Layout(row, first, key)
     return first, Layout((), first, key)

@@ -7,6 +7,7 @@ MAX_UNPACKED_BYTES = 400_000_000
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 20_000_000
+MAX_LINE_LENGTH = 1_000_000
 MAX_LABELS = 100_000
 """Lots, stages or groups in one file."""
 HEADER_SEARCH_ROWS = 500
@@ -20,6 +21,6 @@ def check_size(rows: int, cells: int, columns: int = 0) -> None:
     ):
         if found > limit:
             raise InputError(
-                f"it has {found:,} {what}, and the limit is {limit:,}. Delete unused rows and columns, "
+                f"it has more {what} than the limit of {limit:,}. Delete unused rows and columns, "
                 "or put equal units on one row with a count column."
             )

@@ -54,11 +54,14 @@ def read_lives(
         column = roles["time"] if "time" in roles else roles["end"]
         times, time_unit = _durations(roles, options, mark, conversion, account)
         outcomes = _outcomes(roles, times, status, account)
-        if "time" in roles and "status" not in roles and options.skip_footer is None:
-            check_bare_total(column, times.values, account)
         start, end = _from_times(column, times.values, outcomes)
     else:
         column = roles["start"]
+        if options.layout is None and column.header.words & {"date", "timestamp", "datetime"}:
+            raise InputError(
+                f"{column} holds numbers, not dates. Format them as dates, or give --layout elapsed and "
+                "--file-unit (days, for a spreadsheet's dates)."
+            )
         (lower, upper), time_unit = _converted([column, roles["end"]], mark, conversion)
         start, end = _from_intervals(roles, lower, upper, status)
     untimed = np.isnan(start)
@@ -73,6 +76,8 @@ def read_lives(
             f"Rows of survivors with no time ({untimed.sum()}) got the test time, {test_time:g}."
         )
     count = _counts(roles["count"], mark, account) if "count" in roles else np.ones(rows)
+    if "time" in roles and "status" not in roles and options.skip_footer is None and np.isfinite(end).all():
+        check_bare_total(column, end, count, account)
     return Lives(start, end, count, time_unit)
 
 

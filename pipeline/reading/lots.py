@@ -33,17 +33,16 @@ def gather_lots(
     lives: Lives, roles: Roles, units: int | None, test_time: float | None, account: Account
 ) -> tuple[tuple[Lot, ...], int]:
     """The lots in order of appearance, and how many survivors `units` added to them."""
-    rows = np.flatnonzero(lives.count > 0)
-    if not rows.size:
-        if units is None:
-            raise InputError("it lists no units. If none failed, give --units and --test-time.")
+    rows = np.arange(len(lives.count))
+    if units and not lives.count.any():
         account.warn("no-rows", f"it lists no units, so all {units} are taken to have survived.")
     labels = {role: _labels(roles[role], role) for role in ("lot", "stage", "group") if role in roles}
     by_lot: Mapping[str | None, Rows] = {None: rows}
-    if "lot" in roles and rows.size:
+    if "lot" in roles:
         by_lot = dict(_split(labels["lot"], rows).items())
     lots, added = [], 0
-    for name, own in by_lot.items():
+    for name, listed in by_lot.items():
+        own = listed[lives.count[listed] > 0]
         rest = _unlisted(lives, own, name, units, test_time)
         added += rest.units if rest else 0
         parts = {role: _parts(lives, labels[role], own, rest) for role in labels if role != "lot"}
@@ -98,11 +97,14 @@ def _unlisted(
 ) -> LifeData | None:
     """The survivors that make a lot of failures up to `units`."""
     listed = int(lives.count[rows].sum())
+    subject = "it" if name is None else f"lot {quoted(name)}"
+    if units is None and not listed:
+        raise InputError(f"{subject} lists no units. If none failed, give --units and --test-time.")
     if units is None or units == listed > 0:
         return None
     if not 0 < units <= MAX_UNITS:
         raise InputError(f"--units must be between 1 and {MAX_UNITS:,}.")
-    lists = f"{'it' if name is None else f'lot {quoted(name)}'} lists {listed} units"
+    lists = f"{subject} lists {listed} unit{'s' * (listed != 1)}"
     if units < listed:
         raise InputError(f"{lists}, more than --units {units}. Correct --units, or leave it out.")
     if np.isinf(lives.end[rows]).any():

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from lotgate.fitting import InputError
-
 from .cells import Outcome, Stored, is_date, is_missing, plain, quoted, split_number
 from .table import Account, Column, Floats
-from .time_units import TimeUnit, known_unit
+from .time_units import SECONDS, TimeUnit, known_unit
 
 _FORMS = {
     mark: re.compile(
@@ -19,7 +17,7 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\-]") for mark in ".,"}
 _INFINITE = frozenset({"inf", "+inf", "infinity", "∞"})
 
 
@@ -50,9 +48,9 @@ def _value(digits: str, mark: str) -> float:
 
 def parse_numbers(column: Column, mark: str) -> Numbers:
     marks = np.zeros(len(column.cells), dtype=np.int8)
-    if mark == "." and not _NOT_PLAIN.search("\n".join(column.cells)):
+    if not _NOT_PLAIN[mark].search("".join(column.cells)):
         try:
-            values = np.array([float(cell or "nan") for cell in column.cells])
+            values = np.array([float(cell.replace(",", ".") or "nan") for cell in column.cells])
         except ValueError:
             pass  # the slow way finds the cell
         else:
@@ -66,12 +64,20 @@ def parse_numbers(column: Column, mark: str) -> Numbers:
             values[row] = value = _value(parts["number"], "." if type(cell) is Stored else mark)
             if not abs(value) < np.inf:
                 raise column.error(
-                    row, f"{quoted(cell)} is not a number with {mark!r} as its --decimal mark."
+                    row,
+                    f"{quoted(cell)} is not a number where the decimal mark is {mark!r}. Write all numbers "
+                    "the same way, or correct --decimal.",
                 )
             if parts["before"] in ("<", "<=", "≤"):
                 marks[row] = Outcome.LEFT
             elif parts["before"] or parts["plus"] or parts["late_plus"]:
                 marks[row] = Outcome.SURVIVED
+            if parts["unit"] in ("s", "S") and column.header.unit != SECONDS:
+                raise column.error(
+                    row,
+                    f"the s of {quoted(cell)} could be seconds or 'survived'. Add a header: 'time (s)' "
+                    "for seconds, or 'time status' for two columns.",
+                )
             if parts["unit"] and (unit := known_unit(parts["unit"])):
                 units.add(unit)
         elif cell.casefold() in _INFINITE:
@@ -93,35 +99,18 @@ def _not_a_number(cell: str) -> str:
 
 
 def decimal_mark(columns: Sequence[Column], delimiter: str | None, account: Account) -> str:
-    """The decimal mark that the cells prove; where all are like 1,234 or 1.234, see `_settle`."""
-    proofs: dict[str, str] = {}
+    """The decimal mark that some cell proves. A cell that contradicts it is refused when it is parsed."""
     doubt = None
     for column in columns:
-        text = "\n".join(cell for cell in column.cells if type(cell) is not Stored)
-        if "," not in text and (not text.isascii() or "." in text) and _has_plain_point(text):
-            cell = next(cell for cell in column.cells if type(cell) is not Stored and _has_plain_point(cell))
-            proofs.setdefault(".", f"{quoted(cell)} ({column.at(column.cells.index(cell))})")
-        elif "," in text or "." in text or not text.isascii():
-            for row, cell in enumerate(column.cells):
-                if type(cell) is Stored or cell.isdecimal() or not (parts := split_number(cell)):
-                    continue
-                fits = [mark for mark in ".," if _FORMS[mark].fullmatch(parts["number"])]
-                if len(fits) == 1 and fits[0] not in proofs:
-                    proofs[fits[0]] = f"{quoted(cell)} ({column.at(row)})"
-                elif len(fits) == 2 and not doubt and re.search("[.,]", parts["number"]):
-                    doubt = column, row
-    if len(proofs) == 2:
-        raise InputError(
-            f"{proofs['.']} has a decimal point, but {proofs[',']} has a decimal comma. "
-            "Write all numbers the same way."
-        )
-    return next(iter(proofs)) if proofs else _settle(*doubt, delimiter, account) if doubt else "."
-
-
-def _has_plain_point(text: str) -> bool:
-    """Whether some line is a number such as 12.5 or 0.125, and none has points as in 1.234.567."""
-    proof = re.search(r"(?m)^(?:\d*\.(?:\d{1,2}|\d{4,})|(?:0|\d{4,})\.\d+)$", text)
-    return proof is not None and not re.search(r"\.\d{3}\.", text)
+        for row, cell in enumerate(column.cells):
+            if type(cell) is Stored or cell.isdecimal() or not (parts := split_number(cell)):
+                continue
+            fits = [mark for mark in ".," if _FORMS[mark].fullmatch(parts["number"])]
+            if len(fits) == 1:
+                return fits[0]
+            if fits and not doubt and re.search("[.,]", parts["number"]):
+                doubt = column, row
+    return _settle(*doubt, delimiter, account) if doubt else "."
 
 
 def _settle(column: Column, row: int, delimiter: str | None, account: Account) -> str:

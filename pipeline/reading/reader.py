@@ -31,8 +31,6 @@ from .workbook import is_workbook, read_sheet
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_WARNINGS = 20
-
 
 @dataclass(frozen=True)
 class Reading:
@@ -95,7 +93,7 @@ def read(
         skipped=tuple(sorted(account.skipped, key=lambda skipped: skipped.first)),
         notes=tuple(account.notes),
     )
-    return Reading(lots, how, tuple(account.warnings[:_MOST_WARNINGS]), added)
+    return Reading(lots, how, tuple(account.warnings), added)
 
 
 def _table(source: Upload | pd.DataFrame, options: ReadOptions, account: Account) -> tuple[Grid, Layout]:
@@ -127,7 +125,7 @@ def _rows(
     roles = assign_roles(columns, options, account)
     conversion = Conversion(unit, options.file_unit, layout, columns, account)
     lives = read_lives(roles, options, grid.delimiter, conversion, test_time, account)
-    check_unused(columns, roles, np.isinf(lives.end), options, account)
+    check_unused(columns, roles, lives, options, account)
     return lives, roles
 
 

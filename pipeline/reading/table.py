@@ -16,6 +16,8 @@ from .headers import Header
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+_MOST_OF_A_KIND = 5
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -78,7 +80,9 @@ class Account:
     warnings: list[Notice] = field(default_factory=list)
 
     def warn(self, code: str, message: str) -> None:
-        self.warnings.append(Notice(code, f"{self.name}: {message}"))
+        """Only the first few warnings of a kind are kept; `skipped` still lists every line."""
+        if sum(notice.code == code for notice in self.warnings) < _MOST_OF_A_KIND:
+            self.warnings.append(Notice(code, f"{self.name}: {message}"))
 
     def skip(self, line: int, reason: str) -> None:
         last = self.skipped[-1] if self.skipped else None

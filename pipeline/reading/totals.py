@@ -13,10 +13,9 @@ from .layout import Layout
 from .numbers import readings
 from .table import Account, Column, Floats, Grid
 
-_CLEAR = r"(?:grand |sub-?)?totals?|sum|summe|gesamt|mean|average|avg|median|mttf|std\.? ?dev|stdev"
+_CLEAR = r"(?:grand |sub-?)?totals?|sum|summe|gesamt|overall|mean|average|avg|median|mttf|std\.? ?dev|stdev"
 _VAGUE = r"count|n|min|max|minimum|maximum|sd"
-SUMMARY_WORD = re.compile(rf"(?i)(?:^|\t)(?:{_CLEAR}|{_VAGUE})\b|total\b")
-"""A quick test of a row's cells, joined by tabs."""
+_SUMMARY_WORD = re.compile(rf"\t(?:{_CLEAR}|{_VAGUE})\b")
 _CLEAR_LABEL = re.compile(rf"(?i)(?:{_CLEAR})(?:[ :(=].*|\.)?|.* totals?:?")
 _VAGUE_LABEL = re.compile(rf"(?i)(?:{_VAGUE})\.? ?(?:[:=].*)?")
 _LAST_ROWS = 12
@@ -25,6 +24,9 @@ _LAST_ROWS = 12
 def is_summary(grid: Grid, index: int, layout: Layout, units: Sequence[int], account: Account) -> bool:
     """Whether the row sums up the `units` above it. Refuses one that could be either."""
     row = grid.rows[index]
+    text = "\t" + "\t".join(row).lower()
+    if "total" not in text and not _SUMMARY_WORD.search(text):  # the quick way out for nearly every row
+        return False
     place = next((i for i, cell in enumerate(row) if cell and not is_value(cell)), None)
     if place is None:
         return False
@@ -32,19 +34,23 @@ def is_summary(grid: Grid, index: int, layout: Layout, units: Sequence[int], acc
     is_late = index >= len(grid.rows) - _LAST_ROWS or not any(
         map(any, grid.rows[index + 1 : index + _LAST_ROWS])
     )
-    if not is_clear and not (is_late and _VAGUE_LABEL.fullmatch(row[place])):
+    if not is_clear and not (is_late and place <= layout.key and _VAGUE_LABEL.fullmatch(row[place])):
         return False
     time = cell_at(row, layout.key)
-    if place == layout.key:
-        return True
-    if any(is_status(cell) for cell in row):
-        return False
-    if not time:
-        return not any(map(is_value, row[:place])) and (is_clear or any(map(is_value, row)))
     leads = place < layout.key
+    if any(map(is_status, row)) and place != layout.key:
+        if is_clear and leads:  # 'Total, , pass' would add a survivor
+            raise _undecided(grid, index)
+        return False
+    if place == layout.key or not time:
+        # A label alone may stand over its figures, which would be read as units.
+        is_complete = re.search(r"\d", "".join(row)) or not any(map(any, grid.rows[index + 1 :]))
+        return bool(is_complete) and not any(row[:place])
     if not leads and not is_late:
         return False
     if _sums_up(row[place], time, [cell_at(grid.rows[unit], layout.key) for unit in units], leads):
+        if not is_clear and units[-1] == index - 1 and not _lacks_status(row, place, layout.header):
+            raise _undecided(grid, index)
         return True
     if is_late and _lacks_status(row, place, layout.header):
         account.warn(
@@ -54,11 +60,15 @@ def is_summary(grid: Grid, index: int, layout: Layout, units: Sequence[int], acc
         )
         return True
     if is_clear and leads:
-        raise InputError(
-            f"{grid.at(index)}, {shown(row)}, is labelled as a summary, but its time does not follow from "
-            "the rows above it. If it is no unit, delete it or give --skip-footer; if it is one, rename it."
-        )
+        raise _undecided(grid, index)
     return False
+
+
+def _undecided(grid: Grid, index: int) -> InputError:
+    return InputError(
+        f"{grid.at(index)}, {shown(grid.rows[index])}, could be a summary or a unit. If it is a summary, "
+        "delete it or give --skip-footer; if it is a unit, rename it."
+    )
 
 
 def _lacks_status(row: Row, label: int, header: Row) -> bool:
@@ -95,15 +105,16 @@ def _statistics(label: str, values: Floats) -> Floats:
     return np.array([len(values)], dtype=np.float64)
 
 
-def check_bare_total(column: Column, times: Floats, account: Account) -> None:
+def check_bare_total(column: Column, times: Floats, count: Floats, account: Account) -> None:
     """A last time that is the sum of the others is a total with no label; among few, it may be chance."""
-    if len(times) < 4 or not 0 < times[-1] < 1e300 or times[-1] <= times[:-1].max():
+    counts_add_up = count[:-1].sum() == count[-1]
+    if len(times) < (3 if counts_add_up else 4) or not times[:-1].max() < times[-1] < 1e300:
         return
     if abs(times[:-1].sum() - times[-1]) <= 1e-9 * times[-1]:
         problem = (
             "the last time is the sum of all the others. Give --skip-footer 1 if it is a total, or "
             "--skip-footer 0 if it is a unit."
         )
-        if len(times) > 5:
+        if len(times) > 5 or counts_add_up:
             raise column.error(len(times) - 1, problem)
         account.warn("last-time-is-sum", f"{column.at(len(times) - 1)}: {problem}")

@@ -11,6 +11,7 @@ from lotgate.fitting import InputError
 from ..read_options import ReadOptions
 from .cells import STATUS_WORDS, Outcome, code_of, is_duration, is_missing, quoted
 from .columns import Roles, is_index, mostly, whole_numbers
+from .lives import Lives
 from .status import TRUTHS, cell_meanings, outcomes_of
 from .table import Account, Column, Flags
 
@@ -24,31 +25,62 @@ _MOST_CODES = 2_000
 
 
 def check_unused(
-    columns: Sequence[Column], roles: Roles, survived: Flags, options: ReadOptions, account: Account
+    columns: Sequence[Column], roles: Roles, lives: Lives, options: ReadOptions, account: Account
 ) -> None:
     unused = [column for column in columns if column not in roles.values() and column.distinct]
     if unused:
         account.notes.append(f"Columns not used: {', '.join(column.title for column in unused)}.")
+    survived, is_last = np.isinf(lives.end), lives.start == lives.start.max()
+    has_status = "status" in roles or survived.any()
+    if not has_status and options.status_column is None and "time" in roles:
+        _check_time_header(roles["time"])
     for column in unused:
         if options.status_column is None and column.header.role != "id":
-            if "status" in roles or survived.any():
+            if has_status:
                 _check_agreement(column, survived, options, account)
-            elif _may_be_status(column):
-                raise InputError(
-                    f"{column} may tell failures from survivors: it holds "
-                    f"{', '.join(map(quoted, column.distinct[:4]))}. Name it with --status-column, or give "
-                    "--status-column none if every row is a failure."
-                )
+            else:
+                _check_hidden_status(column, is_last & (lives.count[is_last].sum() > 1), account)
         if options.count_column is None and "count" not in roles and column.header.role is None:
-            _check_count(column, account)
-        if column.header.role == "batch" and len(column.distinct) > 1 and "lot" not in roles:
+            _check_count(column, is_last, account)
+        if column.header.role == "batch" and len(column.distinct) > 1 and options.lot_column is None:
             account.warn(
                 "batches-pooled",
-                f"the {len(column.distinct)} batches in {column} were read as one lot. To judge each by "
+                f"the {len(column.distinct)} batches in {column} were not told apart. To judge each by "
                 f"itself, give --lot-column {column.number}.",
             )
-        elif column.header.role == "start" and mostly(column, is_duration) and set(column.distinct) != {"0"}:
-            account.warn("column-ignored", f"{column} was ignored: lives are taken to start at 0.")
+        elif mostly(column, is_duration) and set(column.distinct) != {"0"}:
+            if column.header.role == "start" and options.time_column is None and options.start_column is None:
+                raise InputError(
+                    f"{column} suggests that lives do not start at 0. If a life is end minus start, give "
+                    "--layout elapsed with --start-column and --end-column; if not, --start-column none."
+                )
+            if column.header.speaks_of_survivors and column.header.role != "status":
+                account.warn("column-ignored", f"{column} was ignored, with any survivors that it holds.")
+
+
+def _check_time_header(time: Column) -> None:
+    if time.header.speaks_of_survivors:
+        raise InputError(
+            f"{time} seems to hold the times of survivors, but there is no status. Add a status column, or "
+            "give --status-column none if every row is a failure."
+        )
+
+
+def _check_hidden_status(column: Column, tied_last: Flags, account: Account) -> None:
+    """With no status every row is a failure, which an overlooked column may contradict."""
+    kinds = len(column.distinct) + ("" in column.cells)
+    is_two_valued = kinds == 2 < len(column.cells) and column.header.role is None
+    problem = (
+        f"{column} may tell failures from survivors: it holds {', '.join(map(quoted, column.distinct[:4]))}. "
+        "Name it with --status-column, or give --status-column none if every row is a failure."
+    )
+    if _may_be_status(column):
+        raise InputError(problem)
+    if is_two_valued:
+        like_last = np.array([cell == column.cells[int(tied_last.argmax())] for cell in column.cells])
+        if (like_last == tied_last).all():
+            raise InputError(problem)
+        account.warn("column-ignored", problem)
 
 
 def _check_agreement(column: Column, survived: Flags, options: ReadOptions, account: Account) -> None:
@@ -92,13 +124,17 @@ def _may_be_status(column: Column) -> bool:
     return is_lettered or (has_gaps and codes <= {"x", "+", "*", "c", "s", "fail", "failed"})
 
 
-def _check_count(column: Column, account: Account) -> None:
+def _check_count(column: Column, is_last: Flags, account: Account) -> None:
+    """Counts are mostly small, with one large one for the survivors at the end of the test."""
     values = whole_numbers(column)
     if not values or max(values) < 2 or is_index(column):
         return
     cure = f"Give --count-column {column.number} if it is one, or --count-column none if not."
-    has_one = np.isin(1, values)
-    if has_one and median(values) <= 3 and max(values) > 2 * len(values):
+    *others, largest = sorted(values)
+    usual = max(median(others or [1]), 1)
+    peaks_last = is_last.sum() == 1 and code_of(column.cells[int(is_last.argmax())]) == str(largest)
+    if others and usual <= 5 and largest > (4 * usual if peaks_last else 2 * len(values) + 4 * usual):
         raise InputError(f"{column} looks like a count of units. {cure}")
-    if not column.header.text or (has_one and len(set(values)) < len(values)):
+    has_repeats = 1 in values and len(set(values)) < len(values)
+    if has_repeats or not column.header.text or column.header.speaks_of_counts:
         account.warn("column-ignored", f"{column} was ignored, but it could be a count of units. {cure}")

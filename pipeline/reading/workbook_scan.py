@@ -126,7 +126,8 @@ def _ods_errors(xml: bytes) -> dict[int, Errors]:
             if b"value-type" in attributes or b"table:formula" in attributes:
                 width = max(width, column + repeats)
                 limits.check_size(next_row, next_row * width, width)
-                if b'value-type="error"' in attributes or b"value-type" not in attributes:
+                has_result = b"value-type" in attributes or xml.startswith(b"<text:p", tag.end())
+                if b'value-type="error"' in attributes or not has_result:
                     errors.setdefault(sheet, {})[row, column] = "#ERROR!"
             column += repeats
     return errors
