@@ -70,7 +70,7 @@ class NestedTest:
     test: RatioTest
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Analysis:
     """`candidates` are ranked by AIC, with those that have no fit last."""
 

@@ -86,7 +86,7 @@ class Prepared:
         return None
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Fit:
     """One family fitted to one data set.
 

@@ -1,1 +1,5 @@
-"""One report model, and its renderers."""
+"""A result, and its forms: JSON, HTML, PDF and the terminal."""
+
+from .result import Result
+
+__all__ = ["Result"]

@@ -1,0 +1,45 @@
+"""Cross-checks between a lot and the model that judges it. They warn; they never change a verdict."""
+
+from collections.abc import Iterator
+
+from lotgate.fitting import Analysis, LifeData, Notice, analyse
+from lotgate.fitting.comparison import lots_alike, shape_alike
+from lotgate.plans.basis import Basis
+from lotgate.plans.guard import Guard
+
+from .reading import Reading
+from .spec import Spec
+
+# These run on every lot, so a level of 5% would raise a false alarm every few weeks.
+_ALARM = 0.01
+_DOUBTS = ("shape-contradicted", "stated-model-rejected", "all-rejected")
+
+
+def pooled_lots(reading: Reading, analysis: Analysis) -> Iterator[Notice]:
+    fits = [c.fit for c in analysis.candidates if c.fit.status == "fitted"]
+    if len(reading.lots) < 2 or not fits:
+        return
+    fit = next((fit for fit in fits if fit.n_parameters == 2), fits[0])
+    if (p := lots_alike(fit, [lot.data for lot in reading.lots])) < _ALARM:
+        yield Notice(
+            "lots-differ",
+            f"The {len(reading.lots)} lots in {reading.source.name} differ in life (likelihood-ratio p = {p:.2g}). "
+            "Pooled, they spread more widely than any one lot, which distorts the shape: use lots that are alike.",
+        )
+
+
+def lot_against_model(lot: LifeData, basis: Basis, spec: Spec) -> Iterator[Notice]:
+    """For a model that was not fitted to this lot."""
+    if isinstance(basis, Guard):
+        if (found := shape_alike(basis.clouds, lot)) and found[1] < _ALARM:
+            yield Notice(
+                "shape-drift",
+                f"The lot's failures do not have the {found[0].name} shape of the history (likelihood-ratio "
+                f"p = {found[1]:.2g}), so risks that rest on the history may be wrong. Look for a new failure mode.",
+            )
+    elif basis.model is not None and lot.failures:
+        model = basis.model
+        own = analyse(
+            lot, model.family, model.named_shapes, bootstrap=min(spec.bootstrap, 199), seed=spec.seed
+        )
+        yield from (Notice(w.code, f"In the lot: {w.message}") for w in own.warnings if w.code in _DOUBTS)

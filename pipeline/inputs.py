@@ -1,0 +1,101 @@
+"""The read stage: turn paths, frames and arrays into life data, with an account of how."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from lotgate.fitting import InputError, LifeData, Notice
+from lotgate.fitting.numerics import Array
+from lotgate.reports.source import Source
+
+from .read_options import ReadOptions
+from .reading import Lot, Reading, TestTimeNeeded, Upload, read
+from .spec import Spec
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Data: TypeAlias = (
+    "str | os.PathLike[str] | Upload | LifeData | pd.DataFrame | pd.Series[float]"
+    " | Mapping[str, Sequence[object] | Array] | Sequence[float] | Array"
+)
+"""A file, a table or its columns by name, or bare failure times."""
+
+
+def read_data(
+    data: Data, options: ReadOptions, unit: str | None, test_time: float | None, units: int | None
+) -> Reading:
+    if isinstance(data, Mapping):
+        import pandas as pd
+
+        try:
+            data = pd.DataFrame(dict(data))
+        except ValueError as error:
+            raise InputError(
+                f"The columns do not make a table ({error}): give lists of one length."
+            ) from None
+    if isinstance(data, str | os.PathLike | Upload) or hasattr(data, "columns"):
+        return read(data, options, test_time=test_time, unit=unit, units=units)  # type: ignore[arg-type]
+    if not isinstance(data, LifeData):
+        data = LifeData.from_times(data) if np.size(data) or not units else None  # type: ignore[assignment]
+    return _in_memory(data, unit, test_time, units)  # type: ignore[arg-type]
+
+
+def _in_memory(
+    data: LifeData | None, unit: str | None, test_time: float | None, units: int | None
+) -> Reading:
+    parts = [data] if data else []
+    listed = data.units if data else 0
+    if added := (units or listed) - listed:
+        if added < 0 or (data and data.survivors):
+            raise InputError(f"units = {units}, but the data list {listed} units in full: leave it out.")
+        if test_time is None:
+            raise TestTimeNeeded("The units not listed survived the test time: give test_time.")
+        parts.append(LifeData.from_times([test_time], [False], [added]))
+    whole = LifeData.pooled(parts)
+    digest = hashlib.sha256(whole.start.tobytes() + whole.end.tobytes() + whole.count.tobytes()).hexdigest()
+    source = Source(
+        "data", digest, "arrays in memory", whole.units, whole.failures, whole.survivors, time_unit=unit
+    )
+    return Reading((Lot(None, whole, {}, {}),), source, (), added)
+
+
+def read_lots(data: Data, spec: Spec, test_time: float | None, usual_time: float | None) -> Reading:
+    """`test_time` is stated or agreed; `usual_time` is the default, where the plan does not choose its own."""
+    try:
+        return read_data(data, spec.read_options, spec.unit, test_time, spec.units)
+    except TestTimeNeeded:
+        if spec.units is None or usual_time is None:
+            raise
+    reading = read_data(data, spec.read_options, spec.unit, usual_time, spec.units)
+    assumed = Notice(
+        "test-time-assumed",
+        f"No test time was given, so the units without a time are taken to have survived {usual_time:g}, the "
+        "required life. If the test was shorter, this verdict is void: give --test-time.",
+    )
+    return replace(reading, warnings=(*reading.warnings, assumed))
+
+
+def read_history(data: Data, spec: Spec) -> Reading:
+    """The reading options describe the lot's file, and the history may or may not have the same form."""
+    readings, errors = [], []
+    for options in dict.fromkeys([spec.read_options, ReadOptions()]):
+        try:
+            readings.append(read_data(data, options, spec.unit, None, None))
+        except InputError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    notices = [Notice(each.code, f"In the history: {each.message}") for each in readings[0].warnings]
+    if readings[0].data != readings[-1].data:
+        message = (
+            "The reading options also changed how the history was read. Check that they are meant for it."
+        )
+        notices.append(Notice("history-options", message))
+    return replace(readings[0], warnings=tuple(notices))

@@ -1,0 +1,79 @@
+"""Put results on disk: safe names, and files that are either whole or absent."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from lotgate.fitting import InputError
+from lotgate.reports import Result
+from lotgate.reports.fonts import with_font_warning
+
+_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_LONGEST_NAME = 120
+_FORMATS = {"both": ("html", "pdf"), "html": ("html",), "pdf": ("pdf",), "none": ()}
+
+
+def safe_name(name: str) -> str:
+    """`name` as one part of a path on any system. A name that had to change gets a hash, so it stays its own."""
+    kept = "".join(
+        char if char in " -_.+,()=#" or unicodedata.category(char)[0] in "LNM" else "_" for char in name
+    )
+    kept = kept.encode()[:_LONGEST_NAME].decode(errors="ignore").strip(". ")
+    if kept == name and name and not _WINDOWS_DEVICES.match(name):
+        return name
+    return f"{kept.replace('.', '_')}-{short_hash(name)}".lstrip("-")
+
+
+def short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:8]
+
+
+def rendered(result: Result) -> dict[str, bytes]:
+    """The JSON and the reports that the settings ask for, by file ending."""
+    files = {"json": result.to_json().encode()}
+    for kind in _FORMATS[result.settings["report"]]:
+        files[kind] = result.to_pdf() if kind == "pdf" else result.to_html().encode()
+    return files
+
+
+def write_results(results: Iterable[Result], folder: Path, inputs: Iterable[Path]) -> list[Result]:
+    """The results, each with the files that were written for it."""
+    written, inputs = [], list(inputs)
+    taken: set[str] = set()
+    for result in map(with_font_warning, results):
+        name = safe_name(result.name)
+        if name.casefold() in taken:  # Windows and macOS ignore case
+            name = f"{name}-{short_hash(result.name)}"
+        taken.add(name.casefold())
+        files = {folder / f"{name}.{kind}": content for kind, content in rendered(result).items()}
+        write_files(files, inputs)
+        written.append(replace(result, files=tuple(files)))
+    return written
+
+
+def write_files(files: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> None:
+    protected = {path.resolve() for path in inputs}
+    for path in files:
+        if path.resolve() in protected:
+            raise InputError(f"Writing {path} would overwrite an input. Choose another place for the output.")
+    for path, content in files.items():
+        try:
+            write_whole(path, content)
+        except OSError as error:
+            raise InputError(
+                f"{path} cannot be written ({error.strerror}). Close it if it is open, or choose another place."
+            ) from None
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,145 @@
+"""A plan frozen in a file, so that the parties can agree on it before the test."""
+
+import hashlib
+import json
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from lotgate.fitting import InputError, Model, Notice, get_family
+from lotgate.fitting.region import Cloud
+from lotgate.plans.basis import Basis, DistributionFree, KnownShape
+from lotgate.plans.counts import Counts
+from lotgate.plans.guard import Guard
+from lotgate.plans.kinds import Option
+from lotgate.plans.plan import Plan
+from lotgate.plans.planning import Planning, guard_cost
+from lotgate.plans.schemes import SCHEMES
+from lotgate.plans.terms import Terms
+from lotgate.reports import Result
+from lotgate.reports.result import version
+
+from .reading import Upload
+from .settings import criterion_of, flag, terms_of
+from .spec import Spec
+
+FORMAT = 1
+_KIND = "lotgate plan"
+_BINDING = (*(field.name for field in fields(Terms)), "reliability", "family", "shape", "guard")
+
+
+def freeze(result: Result) -> dict[str, Any]:
+    """Everything that the plan rests on, and a fingerprint of it all."""
+    plan = result.plan
+    assert plan is not None
+    scheme = {field.name: getattr(plan.scheme, field.name) for field in fields(plan.scheme)}
+    history = result.sources.get("history")
+    content = {
+        "is": _KIND,
+        "format": FORMAT,
+        "version": version(),
+        "settings": {key: value for key, value in result.settings.items() if key in (*_BINDING, "product")},
+        "history": history and {"name": history.name, "sha256": history.sha256},
+        "plan": result.to_dict()["plan"],
+        "scheme": scheme | {"counts": vars(plan.scheme.counts)},
+        "warnings": [vars(warning) for warning in result.warnings],
+        "model": plan.basis.model
+        and {"family": plan.basis.model.family.name, **plan.basis.model.named_shapes},
+        "plausible": [
+            {
+                "family": cloud.family.name,
+                "distance": cloud.distance.tolist(),
+                "shapes": cloud.shapes.T.tolist(),
+            }
+            for cloud in (plan.basis.clouds if isinstance(plan.basis, Guard) else ())
+        ],
+    }
+    return {"fingerprint": _fingerprint(content), **content}
+
+
+def as_text(frozen: dict[str, Any]) -> str:
+    """One key to a line, so that the plan can be read above the long list of plausible models."""
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in frozen.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def thaw(file: Upload, spec: Spec) -> tuple[Spec, Planning, str]:
+    """The spec with the plan's settings, the plan exactly as it was saved, and its fingerprint."""
+    fingerprint, content = _open(file)
+    try:
+        agreed = Spec.model_validate(content["settings"])
+        terms, summary = terms_of(agreed), content["plan"]
+        scheme = SCHEMES[summary["scheme"]](
+            **content["scheme"] | {"counts": Counts(**content["scheme"]["counts"])}
+        )
+        trade_off = tuple(Option(**option) for option in summary.get("trade_off", ()))
+        plan = Plan(summary["kind"], scheme, summary["test_time"], terms, _basis(content, terms), trade_off)
+        warnings = tuple(Notice(**warning) for warning in content["warnings"])
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{file.name} is not a usable plan ({error}). Save it again with lotgate plan --save."
+        ) from None
+    _check_agreement(file.name, spec, agreed, plan)
+    # Given for the file of this lot, `units` adds survivors; inherited from the plan, it would invent them.
+    inherited = {key: getattr(agreed, key) for key in _BINDING if key != "units"}
+    inherited |= {"product": spec.product or agreed.product, "unit": agreed.unit or spec.unit}
+    return (
+        spec.model_copy(update=inherited),
+        Planning(terms, plan, None, guard_cost(plan), warnings),
+        fingerprint,
+    )
+
+
+def _open(file: Upload) -> tuple[str, dict[str, Any]]:
+    try:
+        content = json.loads(file.content)
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or content.get("is") != _KIND:
+        raise InputError(f"{file.name} is not a saved plan. Make one with lotgate plan --save.")
+    if content.get("format") != FORMAT:
+        raise InputError(f"{file.name} has plan format {content.get('format')}, which needs a newer lotgate.")
+    fingerprint = content.pop("fingerprint", None)
+    if fingerprint != _fingerprint(content):
+        raise InputError(
+            f"{file.name} was changed after it was saved: its fingerprint does not match. "
+            "Restore the agreed file, or save and agree a new plan."
+        )
+    return fingerprint, content
+
+
+def _fingerprint(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def _basis(content: dict[str, Any], terms: Terms) -> Basis:
+    if content["model"] is None:
+        return DistributionFree(terms.criterion)
+    shapes = dict(content["model"])
+    model = Model.of(shapes.pop("family"), **shapes)
+    if not content["plausible"]:
+        return KnownShape(terms.criterion, model, content["plan"]["basis"])
+    clouds = [
+        Cloud(
+            get_family(each["family"]),
+            np.reshape(each["shapes"], (-1, len(each["distance"]))).T,
+            np.array(each["distance"]),
+        )
+        for each in content["plausible"]
+    ]
+    return Guard(terms.criterion, clouds, model, terms.confidence, independent=True)
+
+
+def _check_agreement(name: str, spec: Spec, agreed: Spec, plan: Plan) -> None:
+    for key in sorted(spec.model_fields_set & set(_BINDING) - {"units"}):
+        mine, theirs = getattr(spec, key), getattr(agreed, key)
+        if key in ("criterion", "reliability"):
+            mine, theirs = criterion_of(spec).name, plan.terms.criterion.name
+        elif key in ("n", "c", "test_time"):
+            theirs = getattr(plan, key)
+        if mine != theirs and not (key == "unit" and theirs is None):
+            raise InputError(
+                f"{key} = {mine} differs from the saved plan {name}, which has {'none' if theirs is None else theirs}. "
+                f"A saved plan is applied exactly: leave out {flag(key)}, or save a new plan."
+            )

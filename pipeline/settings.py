@@ -1,0 +1,179 @@
+"""Gather settings from a spec file and from flags or keywords, and say clearly what is wrong with them."""
+
+import difflib
+import os
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, Literal, TypedDict
+
+from pydantic import TypeAdapter, ValidationError
+
+from lotgate.fitting import InputError
+from lotgate.plans.criterion import Criterion
+from lotgate.plans.terms import Terms
+
+from .spec import FILE_SETTINGS, Spec
+
+StrPath = str | os.PathLike[str]
+
+_LARGEST_SPEC = 1_000_000
+
+
+class Settings(TypedDict, total=False):
+    """The keywords of the Python functions, for type checkers and editors. `Spec` describes each."""
+
+    life: float
+    criterion: str
+    reliability: float
+    confidence: float
+    good_ratio: float
+    producer_risk: float
+    unit: str
+    test_time: float
+    c: int
+    count_model: Literal["binomial", "poisson"]
+    units: int
+    n: int
+    lot_size: int
+    double: bool
+    n2: int
+    c2: int
+    r1: int
+    group_size: int
+    unit_cost: float
+    hour_cost: float
+    max_units: int
+    max_time: float
+    acceleration: float
+    plan: StrPath
+    family: str | Sequence[str]
+    shape: str | Mapping[str, float]
+    bootstrap: int
+    seed: int
+    guard: bool
+    report: Literal["html", "pdf", "both", "none"]
+    paper: Literal["a4", "letter"]
+    product: str
+    laboratory: str
+    customer: str
+    supplier: str
+    method: str
+    tested_on: str
+    logo: StrPath
+    sheet: str | int
+    encoding: str
+    delimiter: str
+    decimal: Literal[".", ","]
+    skip_rows: int
+    skip_footer: int
+    layout: Literal["list", "intervals", "elapsed"]
+    time_column: str | int
+    status_column: str | int
+    count_column: str | int
+    start_column: str | int
+    end_column: str | int
+    lot_column: str | int
+    stage_column: str | int
+    group_column: str | int
+    failed_code: str | int
+    survived_code: str | int
+    date_order: Literal["dmy", "mdy", "ymd"]
+    file_unit: str
+
+
+def load_spec(path: StrPath | None, overrides: Mapping[str, Any]) -> Spec:
+    """The spec at `path`, if any, with `overrides` on top. An override of None is no override."""
+    given = {key: value for key, value in overrides.items() if value is not None}
+    stored = {} if path is None else _read(Path(path))
+    if given.keys() & {"criterion", "reliability"}:  # two names for one setting
+        stored = {key: value for key, value in stored.items() if key not in ("criterion", "reliability")}
+    try:
+        spec = Spec.model_validate(stored | given)
+    except ValidationError as error:
+        raise InputError("\n".join(_explain(problem, path, given) for problem in error.errors())) from None
+    if spec.criterion is not None and spec.reliability is not None:
+        raise InputError("criterion and reliability both say which life is required: keep one.")
+    return spec
+
+
+def criterion_of(spec: Spec) -> Criterion:
+    if spec.reliability is not None:
+        return Criterion.parse(f"B{round(100.0 * (1.0 - spec.reliability), 12):.12g}")
+    return Criterion.parse(spec.criterion or "mean")
+
+
+def terms_of(spec: Spec) -> Terms:
+    if spec.life is None:
+        raise InputError("The required life is missing: give --life, or `life = ...` in the spec.")
+    values = {field.name: getattr(spec, field.name) for field in fields(Terms)}
+    return Terms(**values | {"criterion": criterion_of(spec)})
+
+
+def checked_list(key: str, values: object, kind: Any) -> list[Any]:
+    """One value, several, or a comma list of them, each of the type `kind`."""
+    listed = (
+        values.split(",")
+        if isinstance(values, str)
+        else list(values)
+        if isinstance(values, Iterable)
+        else [values]
+    )
+    try:
+        return list(dict.fromkeys(map(TypeAdapter(kind).validate_python, listed or [None])))
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise InputError(
+            f"{flag(key)} holds {problem['input']}, which cannot be used: it {_fault(problem)}."
+        ) from None
+
+
+def flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_SPEC + 1)
+    except OSError as error:
+        raise InputError(f"{path}: the spec cannot be read ({error.strerror}). Check the path.") from None
+    if len(content) > _LARGEST_SPEC:
+        raise InputError(f"{path} is larger than 1 MB, so it is not a spec. Check the path.")
+    try:
+        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        stored = tomllib.loads("\n".join(text.splitlines()))
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the spec as UTF-8.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Write one setting to a line, as in life = 1000 or "
+            'criterion = "B10", with a decimal point, and with / in paths.'
+        ) from None
+    for key in FILE_SETTINGS:
+        if isinstance(stored.get(key), str):
+            stored[key] = path.parent / stored[key]
+    return stored
+
+
+def _explain(problem: Mapping[str, Any], path: StrPath | None, given: Mapping[str, Any]) -> str:
+    key = str(problem["loc"][0])
+    where = flag(key) if key in given else f"{path}: {key}"
+    if problem["type"] == "extra_forbidden":
+        nearest = difflib.get_close_matches(key.lower(), Spec.model_fields, n=1, cutoff=0.0)[0]
+        flat = " A spec is flat: it has no [sections]." if isinstance(problem["input"], dict) else ""
+        return f"{key if key in given else where} is not a setting. Did you mean {nearest}?{flat}"
+    if key == "format":
+        return f"{where} = {problem['input']} is not a spec format that this lotgate reads: upgrade it, or write 1."
+    return f"{where} = {problem['input']} cannot be used: it {_fault(problem)}. {Spec.model_fields[key].description}"
+
+
+def _fault(problem: Mapping[str, Any]) -> str:
+    if problem["type"] == "less_than_equal":
+        return f"should be a number of at most {problem['ctx']['le']:g}"
+    if problem["type"] == "greater_than_equal":
+        least = problem["ctx"]["ge"]
+        return "should be above 0" if 0 < least < 1 else f"should be at least {least:g}"
+    return str(problem["msg"]).removeprefix("Value error, ").removeprefix("Input ").removeprefix("String ")

@@ -1,0 +1,105 @@
+"""What a plan knows about the life law: the chance that a unit fails by a multiple of the lot's life."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from lotgate.fitting import Model
+from lotgate.fitting.numerics import Array, expit, quiet
+
+from .criterion import Criterion
+from .terms import NoPlanError
+
+BasisName = Literal["stated", "guarded", "fitted", "distribution-free"]
+
+
+@dataclass(frozen=True)
+class Chance:
+    """A probability of failure that may itself be uncertain: values along the last axis, with their weights."""
+
+    values: Array
+    weights: Array
+
+    @classmethod
+    def certain(cls, value: Array | float) -> "Chance":
+        return cls(np.asarray(value)[..., None], np.ones(1))
+
+    def average(self, function: Callable[[Array], Array]) -> Array:
+        return np.asarray(function(self.values) @ self.weights)
+
+
+class Basis(ABC):
+    """Each method takes the test time as a multiple of the lot's true life."""
+
+    name: BasisName
+    criterion: Criterion
+    model: Model | None
+    """The single most likely law, of scale 1 or as fitted."""
+
+    @abstractmethod
+    def at_least(self, time_ratio: Array) -> Chance:
+        """For the consumer, who is harmed if fewer units fail than the plan assumes."""
+
+    @abstractmethod
+    def at_most(self, time_ratio: Array) -> Chance:
+        """For the producer, who is harmed if more fail."""
+
+    @abstractmethod
+    def band(self, time_ratio: Array) -> tuple[Array, Array]:
+        """The lowest and highest plausible chance."""
+
+    @quiet
+    def likely(self, time_ratio: Array) -> Array | None:
+        """The chance under `model`."""
+        if self.model is None or not np.isfinite(self._log_life):
+            return None
+        odds = self.model.family.log_odds(np.log(time_ratio) + self._log_life, self.model.shapes)
+        return self.criterion.pin(time_ratio, expit(odds))
+
+    @cached_property
+    def _log_life(self) -> float:
+        assert self.model is not None
+        return float(self.criterion.log_value(self.model.family, self.model.shapes))
+
+
+class KnownShape(Basis):
+    """One law, stated by the user or fitted and taken at its word."""
+
+    def __init__(self, criterion: Criterion, model: Model, name: BasisName = "stated") -> None:
+        self.criterion, self.model, self.name = criterion, model, name
+
+    def at_least(self, time_ratio: Array) -> Chance:
+        return Chance.certain(self.band(time_ratio)[0])
+
+    at_most = at_least
+
+    def band(self, time_ratio: Array) -> tuple[Array, Array]:
+        if (chance := self.likely(time_ratio)) is None:
+            raise NoPlanError(
+                f"The mean of this {self.model and self.model.family.name} law is infinite, so no test can tell "
+                "one mean life from another. Require the median or a percentile, as in --criterion B10."
+            )
+        return chance, chance
+
+
+class DistributionFree(Basis):
+    """Only the bounds that hold for every law."""
+
+    name, model = "distribution-free", None
+
+    def __init__(self, criterion: Criterion) -> None:
+        self.criterion = criterion
+
+    def at_least(self, time_ratio: Array) -> Chance:
+        return Chance.certain(self.band(time_ratio)[0])
+
+    def at_most(self, time_ratio: Array) -> Chance:
+        return Chance.certain(self.band(time_ratio)[1])
+
+    def band(self, time_ratio: Array) -> tuple[Array, Array]:
+        most = np.where(time_ratio <= 1.0, self.criterion.fraction or 1.0, 1.0)
+        return self.criterion.least_failed(time_ratio), most

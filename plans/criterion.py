@@ -1,0 +1,55 @@
+"""Which life is required: the mean, a percentile or the scale."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotgate.fitting import Family, InputError
+from lotgate.fitting.families import Shapes
+from lotgate.fitting.numerics import Array, logit, quiet
+
+
+@dataclass(frozen=True)
+class Criterion:
+    name: str
+    fraction: float | None = None
+    """For a percentile, the fraction that may have failed by the required life."""
+
+    @classmethod
+    def parse(cls, text: str) -> Criterion:
+        name = text.strip().lower()
+        if name in ("mean", "scale"):
+            return cls(name)
+        if name == "median":
+            return cls(name, 0.5)
+        if (match := re.fullmatch(r"b(\d*\.?\d+(e-\d+)?)", name)) and 0 < (percent := float(match[1])) < 100:
+            return cls(f"B{percent:.12g}", float(f"{percent / 100:.14g}"))
+        raise InputError(
+            f"'{text}' is not a criterion: give mean, median, scale, or B and a percentage, as in B10 or B0.1."
+        )
+
+    @property
+    def label(self) -> str:
+        return "scale" if self.name == "scale" else f"{self.name} life"
+
+    @quiet
+    def log_value(self, family: Family, shapes: Shapes) -> Array:
+        """The log of this life for a law of scale 1."""
+        if self.fraction is not None:
+            return family.log_quantile(logit(self.fraction), shapes)
+        return family.log_mean(shapes) if self.name == "mean" else np.zeros(())
+
+    @quiet
+    def least_failed(self, time_ratio: Array) -> Array:
+        """The fraction that any law whatever has failed by `time_ratio` times this life."""
+        if self.fraction is not None:
+            return np.where(time_ratio >= 1.0, self.fraction, 0.0)
+        # Markov's inequality.
+        return np.maximum(1.0 - 1.0 / time_ratio, 0.0) if self.name == "mean" else np.zeros_like(time_ratio)
+
+    def pin(self, time_ratio: Array, failed: Array) -> Array:
+        """Make `failed` exact where the criterion itself defines it: at a percentile."""
+        return failed if self.fraction is None else np.where(time_ratio == 1.0, self.fraction, failed)

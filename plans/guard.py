@@ -1,0 +1,129 @@
+"""The guard: a basis that allows for the law being only estimated. docs/guard.md gives the reasoning."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from lotgate.fitting import Fit, Model
+from lotgate.fitting.numerics import Array, expit, quiet
+from lotgate.fitting.region import Cloud, plausible_models
+
+from .basis import Basis, Chance
+from .criterion import Criterion
+
+
+def guard_levels(confidence: float) -> tuple[Array, int]:
+    """Distances from the best model at which contours are traced, and the index of z among them."""
+    z = max(float(special.ndtri(confidence)), 0.2)
+    inner = np.linspace(0.0, z, int(np.ceil(z / 0.35)) + 1)
+    return np.r_[inner, z + np.linspace(0.0, 1.75, 6)[1:]], len(inner) - 1
+
+
+def plausible(fits: Sequence[Fit], confidence: float, independent: bool) -> tuple[Cloud, ...]:
+    levels, at_z = guard_levels(confidence)
+    return plausible_models(fits, levels if independent else levels[[0, at_z]], float(levels[at_z]))
+
+
+class Guard(Basis):
+    """The extremes of the chance of failure over the plausible models.
+
+    Where the models were fitted to the lot itself, a lucky count and a flattering shape come
+    together, so the plan takes the worst model within z. Where they come from an `independent`
+    history, the two errors are unrelated, and the plan averages its risk over the extremes at
+    every distance, weighted by the normal law that the distance follows.
+    """
+
+    name = "guarded"
+
+    def __init__(
+        self,
+        criterion: Criterion,
+        clouds: Sequence[Cloud],
+        model: Model | None,
+        confidence: float,
+        independent: bool,
+    ) -> None:
+        self.criterion, self.clouds, self.independent = criterion, tuple(clouds), independent
+        self._levels, self._at_z = guard_levels(confidence)
+        self._distance = np.concatenate([cloud.distance for cloud in clouds])
+        self.model = model or self._model_at(int(self._distance.argmin()))
+
+    def at_least(self, time_ratio: Array) -> Chance:
+        return self._chance(*self._extremes(time_ratio), self.criterion.least_failed(time_ratio))
+
+    def at_most(self, time_ratio: Array) -> Chance:
+        low, high = self._extremes(time_ratio)
+        return self._chance(high, low, np.ones_like(time_ratio))
+
+    def band(self, time_ratio: Array) -> tuple[Array, Array]:
+        low, high = self._extremes(time_ratio)
+        return low[..., self._at_z], high[..., self._at_z]
+
+    def worst_model(self, time_ratio: Array) -> Model:
+        """The law within z under which fewest units fail."""
+        odds = np.where(self._distance <= self._levels[self._at_z], self._odds(time_ratio), np.inf)
+        return self._model_at(int(np.where(np.isnan(odds), np.inf, odds).argmin()))
+
+    def _chance(self, harmful: Array, helpful: Array, bound: Array) -> Chance:
+        if not self.independent:
+            return Chance.certain(harmful[..., self._at_z])
+        # Each contour stands for the distances nearer to it than to the next; `bound` for all beyond.
+        levels = np.r_[self._levels, 2.0 * self._levels[-1] - self._levels[-2]]
+        cuts = (levels[1:] + levels[:-1]) / 2.0
+        weights = np.diff(special.ndtr(np.r_[-np.inf, -cuts[::-1], cuts[:-1], np.inf]))
+        return Chance(
+            np.concatenate([bound[..., None], harmful[..., ::-1], helpful[..., 1:]], axis=-1), weights
+        )
+
+    @quiet
+    def _extremes(self, time_ratio: Array) -> tuple[Array, Array]:
+        """The lowest and highest chance within each level."""
+        order, firsts, reached = self._rings
+        odds = self._odds(time_ratio)[..., order]
+        low = np.fmin.accumulate(np.fmin.reduceat(odds, firsts, axis=-1), axis=-1)[..., reached]
+        high = np.fmax.accumulate(np.fmax.reduceat(odds, firsts, axis=-1), axis=-1)[..., reached]
+        ratio = time_ratio[..., None]
+        low = np.fmax(expit(low), self.criterion.least_failed(ratio))
+        return self.criterion.pin(ratio, low), self.criterion.pin(ratio, np.fmin(expit(high), 1.0))
+
+    @cached_property
+    def _rings(self) -> tuple[Array, Array, Array]:
+        """The models in order of distance, where each ring of them begins, and the last ring within each level."""
+        order = np.argsort(self._distance, kind="stable")
+        rings, firsts = np.unique(
+            np.searchsorted(self._levels, self._distance[order] - 1e-9), return_index=True
+        )
+        return order, firsts, np.maximum(np.searchsorted(rings, np.arange(len(self._levels)), "right") - 1, 0)
+
+    @cached_property
+    def _log_lives(self) -> list[Array]:
+        if self.criterion.name == "mean":
+            return [cloud.log_mean for cloud in self.clouds]
+        lives = (self.criterion.log_value(cloud.family, list(cloud.shapes.T)) for cloud in self.clouds)
+        return [
+            np.broadcast_to(life, cloud.distance.shape)
+            for life, cloud in zip(lives, self.clouds, strict=True)
+        ]
+
+    @quiet
+    def _odds(self, time_ratio: Array) -> Array:
+        """Under every model. As a law's mean tends to infinity, all its units fail before any part of it."""
+        log_ratio = np.log(time_ratio)[..., None]
+        return np.concatenate(
+            [
+                np.where(
+                    np.isposinf(life), np.inf, cloud.family.log_odds(log_ratio + life, list(cloud.shapes.T))
+                )
+                for cloud, life in zip(self.clouds, self._log_lives, strict=True)
+            ],
+            axis=-1,
+        )
+
+    def _model_at(self, index: int) -> Model:
+        for cloud in self.clouds:
+            if index < len(cloud.distance):
+                break
+            index -= len(cloud.distance)
+        return Model(cloud.family, tuple(cloud.shapes[index].tolist()))

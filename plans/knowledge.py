@@ -1,0 +1,81 @@
+"""Choose what a plan may assume about the life law, and warn where that is thin."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotgate.fitting import Analysis, Family, Model, Notice
+from lotgate.fitting.numerics import quiet
+
+from .basis import Basis, DistributionFree, KnownShape
+from .guard import Guard, plausible
+from .terms import Terms
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    basis: Basis
+    warnings: tuple[Notice, ...] = ()
+    """These matter only to a plan that rests on the model."""
+
+
+def stated_model(families: Sequence[Family], shape: Mapping[str, float] | None) -> Model | None:
+    """The law, if the settings leave no shape to estimate."""
+    if len(families) == 1 and set(families[0].shape_names) <= set(shape or {}):
+        return Model.of(families[0], **(shape or {}))
+    return None
+
+
+def knowledge_of(
+    terms: Terms, stated: Model | None, analysis: Analysis | None, *, guard: bool, from_history: bool
+) -> Knowledge:
+    criterion = terms.criterion
+    if stated is not None:
+        return Knowledge(KnownShape(criterion, stated))
+    if analysis is None:
+        return Knowledge(DistributionFree(criterion))
+    candidates, selected = analysis.candidates, analysis.selected
+    if analysis.shape_test:  # some of the shapes are stated
+        partly = analysis.shape_test.fixed
+        candidates, selected = (partly,), partly if partly.fit.status == "fitted" else None
+    elif all(candidate.rejected or candidate.fit.model is None for candidate in candidates):
+        return Knowledge(DistributionFree(criterion))
+    model = selected.fit.model if selected else None
+    basis: Basis = DistributionFree(criterion)
+    if not guard and model:
+        basis = KnownShape(criterion, model, "fitted")
+    elif clouds := plausible([candidate.fit for candidate in candidates], terms.confidence, from_history):
+        basis = Guard(criterion, clouds, model, terms.confidence, from_history)
+    else:
+        return Knowledge(basis)
+    fitted = model or next((c.fit.model for c in candidates if c.fit.model), None)
+    return Knowledge(basis, tuple(_warnings(terms, basis, analysis, fitted)))
+
+
+def _warnings(terms: Terms, basis: Basis, analysis: Analysis, model: Model | None) -> Iterator[Notice]:
+    data, criterion = analysis.data, terms.criterion
+    if basis.name == "fitted":
+        yield Notice(
+            "unguarded",
+            "The guard is off: the fitted shape is taken as known, so the true consumer's risk may be "
+            "several times the stated one. Leave out --no-guard to allow for the estimate.",
+        )
+    if criterion.name == "mean" and model and (unseen := _mean_beyond(model, data.last_time)) > 0.5:
+        yield Notice(
+            "mean-in-tail",
+            f"{unseen:.0%} of the fitted mean lies beyond the longest time observed, so it rests on a tail that "
+            "nobody has seen. A percentile, such as B10 or the median, is a safer requirement.",
+        )
+    if criterion.fraction is not None and criterion.fraction * data.units < 0.5:
+        yield Notice(
+            "percentile-in-tail",
+            f"The {criterion.label} lies before the first failure that {data.units:,} units can be expected to "
+            "show, so the plan rests on the families' lower tails. A test of exactly the life needs no model.",
+        )
+
+
+@quiet
+def _mean_beyond(model: Model, time: float) -> float:
+    """The share of the mean that accrues after `time`."""
+    return float(1.0 - time * model.survival(time * (np.arange(400) + 0.5) / 400).mean() / model.mean)

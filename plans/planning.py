@@ -1,0 +1,105 @@
+"""The plan stage: the plan or the reason for none, what the guard cost, and what to beware of."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from lotgate.fitting import Model, Notice
+
+from .basis import DistributionFree, KnownShape
+from .guard import Guard
+from .knowledge import Knowledge
+from .plan import Plan, design_plan
+from .search import within
+from .terms import NoPlanError, Terms
+
+_EXPENSIVE = 1.5
+
+
+@dataclass(frozen=True)
+class GuardCost:
+    """The guarded plan beside the one that takes the most likely model at its word."""
+
+    worst_model: Model
+    worst_p0: float
+    guarded_risk_at_worst: float
+    unguarded: Plan | None
+    unguarded_risk_at_worst: float | None
+    advice: str | None
+
+
+@dataclass(frozen=True)
+class Planning:
+    terms: Terms
+    plan: Plan | None
+    no_plan: str | None = None
+    guard: GuardCost | None = None
+    warnings: tuple[Notice, ...] = ()
+
+
+@lru_cache(maxsize=64)  # lots that share a history mostly share their number of units too
+def make_plan(terms: Terms, knowledge: Knowledge, tested: int | None = None) -> Planning:
+    """`tested` is the number of units, or of full groups, in the lot to be decided."""
+    try:
+        plan = design_plan(terms, knowledge.basis, tested)
+    except NoPlanError as error:
+        return Planning(
+            terms, None, f"{error} {_model_free_way(terms) or ''}".strip(), warnings=knowledge.warnings
+        )
+    warnings = (*(() if plan.model_free else knowledge.warnings), *_risk_warnings(plan))
+    return Planning(terms, plan, guard=guard_cost(plan), warnings=warnings)
+
+
+def guard_cost(plan: Plan) -> GuardCost | None:
+    basis = plan.basis
+    if not isinstance(basis, Guard) or plan.model_free:
+        return None
+    assert basis.model is not None
+    lowest = basis.band(plan.time_ratio)[0]
+    # The same c, where the terms leave it to the lot, so that the two plans differ in the guard alone.
+    terms = plan.terms if plan.terms.good_ratio else replace(plan.terms, c=plan.c)
+    try:
+        unguarded = design_plan(terms, KnownShape(basis.criterion, basis.model, "fitted"))
+    except NoPlanError:
+        unguarded = None
+    at_worst = (
+        None if unguarded is None else float(unguarded.scheme.accept(basis.band(unguarded.time_ratio)[0]))
+    )
+    advice = None
+    if unguarded and plan.n * plan.test_time >= _EXPENSIVE * unguarded.n * unguarded.test_time:
+        advice = _model_free_way(replace(plan.terms, c=plan.c), plan) or (
+            "Doubt about the model makes this plan expensive. More history would narrow it"
+            + (", and so would a longer test." if plan.time_ratio < 1.0 else ".")
+        )
+    worst = basis.worst_model(plan.time_ratio)
+    return GuardCost(worst, float(lowest), float(plan.scheme.accept(lowest)), unguarded, at_worst, advice)
+
+
+def _model_free_way(terms: Terms, plan: Plan | None = None) -> str | None:
+    if terms.criterion.fraction is None or (plan is None and terms.time_ratio(terms.time) >= 1.0):
+        return None
+    simple = Terms(terms.life_on_test, terms.criterion, terms.confidence, c=terms.c)
+    try:
+        other = design_plan(simple, DistributionFree(terms.criterion))
+    except NoPlanError:
+        return None
+    return (
+        f"A test of exactly {terms.duration(simple.life)} needs no model at all: "
+        f"it takes {other.n:,} units with c = {other.c}."
+    )
+
+
+def _risk_warnings(plan: Plan) -> Iterator[Notice]:
+    terms = plan.terms
+    if not within(plan.consumer_risk, terms.consumer_risk * (1.0 + 1e-9)):
+        yield Notice(
+            "consumer-risk-exceeded",
+            f"This plan accepts {plan.consumer_risk:.1%} of lots that only just meet the requirement, more than "
+            f"the {terms.consumer_risk:.1%} that the confidence allows. Leave out --n to have a plan designed.",
+        )
+    if plan.producer_risk is not None and not within(plan.producer_risk, terms.producer_risk * (1.0 + 1e-4)):
+        yield Notice(
+            "producer-risk-exceeded",
+            f"This plan rejects {plan.producer_risk:.1%} of lots with {terms.good_ratio:g} times the life, more "
+            f"than the {terms.producer_risk:.1%} asked for. A larger c, with more units, would lower that.",
+        )

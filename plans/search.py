@@ -1,0 +1,40 @@
+"""Searches for the point at which a condition starts to hold, on whole arrays at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from lotgate.fitting.numerics import Array, quiet
+
+Condition = Callable[[Array], Array]
+
+_LOG_REACH = 64.0
+
+
+def within(risk: Array | float, limit: Array | float) -> Array:
+    """A risk exactly at its limit meets it, though 1 - 0.9 is not 0.1 in floating point."""
+    return np.less_equal(risk, limit * (1.0 + 1e-12))
+
+
+def first_whole(holds: Condition, least: Array | int, most: int) -> Array:
+    """The smallest whole number from `least` at which `holds` is true, or `most` + 1."""
+    low = np.asarray(least, dtype=np.int64) - 1
+    high = low + 1
+    while (short := ~holds(np.minimum(high, most)) & (high <= most)).any():
+        low, high = np.where(short, high, low), np.where(short, np.minimum(4 * high + 8, most + 1), high)
+        high = np.where(short & (low < most) & (high > most), most, high)
+    while (open_ := high - low > 1).any():
+        middle = np.where(open_, (low + high) // 2, np.minimum(high, most))
+        good = holds(middle)
+        low, high = np.where(open_ & ~good, middle, low), np.where(open_ & good, middle, high)
+    return np.minimum(high, most + 1)
+
+
+@quiet
+def first_positive(holds: Condition) -> Array:
+    """The smallest positive number at which `holds` is true, to 11 digits; inf if there is none."""
+    possible = holds(np.asarray(np.exp(_LOG_REACH)))
+    high = np.full(possible.shape, _LOG_REACH)
+    for step in _LOG_REACH * 0.5 ** np.arange(44):
+        high = np.where(holds(np.asarray(np.exp(high - step))), high - step, high)
+    return np.where(possible, np.exp(high), np.inf)

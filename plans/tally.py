@@ -1,0 +1,43 @@
+"""What a lot had done by the test time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from lotgate.fitting import LifeData
+
+
+@dataclass(frozen=True)
+class Tally:
+    units: int = 0
+    failures: int = 0
+    undetermined: int = 0
+    """Withdrawn before the test time, or found failed in an interval that spans it."""
+    withdrawn: int = 0
+    """The undetermined units that were still working, and so could be run on."""
+    time_owed: float = 0.0
+    """How much longer the youngest of those would have to run."""
+
+    @classmethod
+    def of(cls, data: LifeData, test_time: float) -> Tally:
+        """A failure at exactly the test time is a failure; a survivor at exactly that time has passed."""
+        failed = data.end <= test_time
+        unknown = ~failed & (data.start < test_time)
+        withdrawn = unknown & data.survived
+        owed = test_time - float(data.start[withdrawn].min(initial=test_time))
+        return cls(data.units, *(int(data.count[rows].sum()) for rows in (failed, unknown, withdrawn)), owed)
+
+    @property
+    def at_worst(self) -> int:
+        """The failures, had every undetermined unit failed."""
+        return self.failures + self.undetermined
+
+
+@dataclass(frozen=True)
+class Tested:
+    """A lot's units, and the same units by stage and by group where the file says so."""
+
+    data: LifeData
+    stages: Mapping[str, LifeData] = field(default_factory=dict)
+    groups: Mapping[str, LifeData] = field(default_factory=dict)

@@ -1,0 +1,63 @@
+"""What a plan must achieve, and what is fixed in advance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotgate.fitting import InputError
+from lotgate.fitting.numerics import Array
+
+from .criterion import Criterion
+
+
+class NoPlanError(InputError):
+    """No plan meets the terms. The message says why, and what would help."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The fields are the settings of the same names."""
+
+    life: float
+    criterion: Criterion
+    confidence: float = 0.95
+    test_time: float | None = None
+    c: int | None = None
+    count_model: str = "binomial"
+    good_ratio: float | None = None
+    producer_risk: float = 0.05
+    units: int | None = None
+    n: int | None = None
+    lot_size: int | None = None
+    double: bool = False
+    n2: int | None = None
+    c2: int | None = None
+    r1: int | None = None
+    group_size: int | None = None
+    unit_cost: float | None = None
+    hour_cost: float | None = None
+    max_units: int | None = None
+    max_time: float | None = None
+    acceleration: float = 1.0
+    unit: str | None = None
+
+    @property
+    def consumer_risk(self) -> float:
+        return 1.0 - self.confidence
+
+    @property
+    def life_on_test(self) -> float:
+        """The time on test that equals the required life in use."""
+        return float(f"{self.life / self.acceleration:.15g}") if self.acceleration != 1.0 else self.life
+
+    @property
+    def time(self) -> float:
+        """The test time of a plan that does not choose its own."""
+        return self.life_on_test if self.test_time is None else self.test_time
+
+    def time_ratio(self, test_time: Array | float) -> Array:
+        ratio = np.asarray(test_time) / self.life_on_test
+        return np.where(np.abs(ratio - 1.0) < 1e-12, 1.0, ratio)
+
+    def duration(self, time: float) -> str:
+        return f"{time:.10g} {self.unit}" if self.unit else f"{time:.10g}"

@@ -1,0 +1,111 @@
+"""What an auditor needs: how the files were read, the data, and how to get the same result again."""
+
+import shlex
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotgate.fitting import LifeData
+
+from ..document import Block, Facts, Grid, Section, Text
+from ..result import Result, version
+from ..source import Source
+from ..wording import number
+
+_MOST_ROWS = 90
+_MOST_SKIPPED = 12
+
+
+def record_sections(result: Result) -> Iterator[Section]:
+    if result.sources:
+        yield Section(
+            "How the data were read", [_reading(role, source) for role, source in result.sources.items()]
+        )
+    if result.data:
+        yield Section(
+            "The lot's data" if result.lot else "The data", list(_data(result.data, result.time_unit))
+        )
+    settings = ", ".join(f"{key} = {_plain(value)}" for key, value in result.settings.items())
+    facts = Facts([("Version", f"lotgate {version()}"), ("Settings", settings)])
+    yield Section("How to reproduce this", [facts, Text(_command(result), "code")])
+
+
+def _reading(role: str, source: Source) -> Facts:
+    skipped = [
+        f"{f'line {each.first}' if each.first == each.last else f'lines {each.first}–{each.last}'} ({each.reason})"
+        for each in source.skipped[:_MOST_SKIPPED]
+    ]
+    if (more := len(source.skipped) - _MOST_SKIPPED) > 0:
+        skipped.append(f"and {more:,} more places, listed in the JSON")
+    rows = {
+        f"{role.capitalize()} file": f"{source.name} ({source.format})",
+        "Columns": "; ".join(f"{use}: {header}" for use, header in source.columns.items()),
+        "Status codes": "; ".join(f"“{code}” means {meaning}" for code, meaning in source.codes.items()),
+        "Units": f"{source.units:,}: {source.failures:,} failed, {source.survivors:,} survived",
+        "Skipped": "; ".join(skipped),
+        "Notes": " ".join(source.notes),
+        "SHA-256": source.sha256,
+    }
+    return Facts([(label, value) for label, value in rows.items() if value])
+
+
+def _data(data: LifeData, unit: str | None) -> Iterator[Block]:
+    time = f"Time ({unit})" if unit else "Time"
+    seen = np.where(data.survived, data.start, data.end)
+    if len(seen) > _MOST_ROWS:
+        counts, edges = zip(
+            *(
+                np.histogram(seen, 10, (0.0, seen.max()), weights=data.count * rows)
+                for rows in (~data.survived, data.survived)
+            ),
+            strict=True,
+        )
+        spans = [f"{number(a)} to {number(b)}" for a, b in zip(edges[0][:-1], edges[0][1:], strict=True)]
+        yield Grid(
+            (time, "Failed", "Survived"),
+            [(span, f"{a:,}", f"{b:,}") for span, a, b in zip(spans, *counts, strict=True)],
+        )
+        yield Text(f"A summary of {len(seen):,} distinct records; the file holds them all.", "note")
+        return
+    cells = [
+        _row(data.start[row], data.end[row], int(data.count[row])) for row in np.argsort(seen, kind="stable")
+    ]
+    across = 1 if len(cells) < 6 else 3 if max(len(cell[0]) for cell in cells) < 13 else 2
+    depth = -(-len(cells) // across)
+    cells += [("", "", "")] * (depth * across - len(cells))
+    rows = [[text for cell in cells[row::depth] for text in cell] for row in range(depth)]
+    yield Grid((time, "Units", "Status") * across, rows, range(2, 3 * across, 3))
+
+
+def _row(start: float, end: float, count: int) -> tuple[str, str, str]:
+    time = number(start, 8) if end in (start, np.inf) else f"{number(start, 8)} to {number(end, 8)}"
+    return time, f"{count:,}", "survived" if end == np.inf else "failed"
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{name}={_plain(each)}" for name, each in value.items())
+    return (
+        str(value).lower()
+        if isinstance(value, bool)
+        else repr(value).removesuffix(".0")
+        if isinstance(value, float)
+        else str(value)
+    )
+
+
+def _command(result: Result) -> str:
+    source = result.sources.get("lot") or result.sources.get("data")
+    words = [
+        "lotgate",
+        "run" if result.decision else "plan" if result.planning else "fit",
+        *([source.name] if source else []),
+    ]
+    for key in result.chosen:
+        name, value = key.replace("_", "-"), result.settings[key]
+        words += (
+            [f"--{name}" if value else f"--no-{name}"]
+            if isinstance(value, bool)
+            else [f"--{name}", _plain(value)]
+        )
+    return shlex.join(words)

@@ -1,0 +1,64 @@
+"""Make a figure in the house style, and save it."""
+
+import io
+import warnings
+from collections.abc import Callable
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+_STYLE = {
+    "font.family": "DejaVu Sans",
+    "font.size": 8,
+    "text.parse_math": False,  # a $ in a user's unit is a dollar sign
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#555555",
+    "axes.linewidth": 0.7,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e4e4e4",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "svg.fonttype": "none",  # text stays text, in any script
+    "svg.hashsalt": "lotgate",
+}
+
+
+def figure_of(draw: Callable[[Axes], None], size: tuple[float, float]) -> Figure:
+    """Margins are set by rule, since a layout engine would draw every figure twice."""
+    width, height = size
+    with matplotlib.rc_context(_STYLE), np.errstate(all="ignore"):  # type: ignore[arg-type]
+        figure = Figure(figsize=size)
+        axes = figure.add_subplot()
+        draw(axes)
+        widest = max(
+            map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))), default=1
+        )
+        top = 0.3 if axes.get_legend() else 0.1
+        figure.subplots_adjust(
+            (0.34 + 0.072 * widest) / width, 0.43 / height, 1 - 0.22 / width, 1 - top / height
+        )
+    return figure
+
+
+def as_bytes(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        if kind == "svg":  # the viewer's fonts will draw the text
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(
+            buffer, format=kind, dpi=150, metadata={"Date": None, "Creator": None} if kind == "svg" else None
+        )
+    return buffer.getvalue()
+
+
+def as_svg(figure: Figure) -> str:
+    svg = as_bytes(figure, "svg").decode()
+    return svg[svg.index("<svg") :].replace("'DejaVu Sans'", "'DejaVu Sans', Verdana, sans-serif")

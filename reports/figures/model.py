@@ -1,0 +1,92 @@
+"""Figures of a fitted model against the data."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lotgate.fitting import Fit, LifeData, Model
+from lotgate.fitting.intervals import cdf_band
+from lotgate.fitting.nonparametric import Steps, estimate, is_timed
+from lotgate.fitting.numerics import Array, logit
+
+from ..wording import number
+from .style import BLUE, INK, PALE_BLUE, labelled, legend_above, set_axis, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# In order of precedence, where there is no room for all.
+_PERCENTS = np.array(
+    [50, 10, 90, 1, 99, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 99.9, 5, 25, 75, 2, 0.5, 0.2, 0.05, 0.02]
+)
+
+
+def draw_probability(fit: Fit, positions: Steps, confidence: float, unit: str | None, axes: Axes) -> None:
+    """The vertical scale is the model's own log quantile, which makes the model a straight line."""
+    model = fit.model
+    assert model is not None
+
+    def height(fraction: Array) -> Array:
+        return model.family.log_quantile(logit(np.clip(fraction, 1e-14, 1 - 1e-14)), model.shapes)
+
+    shown = thinned(len(positions.time))
+    times, heights = positions.time[shown], height(positions.fraction[shown])
+    margin = (times[-1] / times[0]) ** 0.08 if times[-1] > times[0] else 2.0
+    grid = np.geomspace(times[0] / margin, times[-1] * margin, 50)
+    line = np.log(grid) - model.log_scale
+    if band := cdf_band(fit, grid, confidence):
+        axes.fill_between(grid, *map(height, band), color=PALE_BLUE, lw=0)
+    axes.plot(grid, line, color=BLUE)
+    axes.plot(times, heights, "o", color=INK, ms=2.8)
+    low, high = min(heights.min(), line[0]), max(heights.max(), line[-1])
+    low, high = low - 0.06 * (high - low), high + 0.06 * (high - low)
+    ticks: dict[float, str] = {}
+    for percent, at in zip(_PERCENTS, height(_PERCENTS / 100), strict=True):
+        if low <= at <= high and all(abs(at - other) > 0.085 * (high - low) for other in ticks):
+            ticks[at] = number(percent)
+    set_axis(axes, "x", grid[0], grid[-1], labelled("Time", unit), log=True)
+    axes.set_yticks(list(ticks), list(ticks.values()))
+    axes.set(ylim=(low, high), ylabel="Failed (%)")
+
+
+def draw_qq(model: Model, positions: Steps, unit: str | None, axes: Axes) -> None:
+    shown = thinned(len(positions.time))
+    observed, expected = positions.time[shown], model.quantile(positions.fraction[shown])
+    top = 1.05 * min(max(observed.max(), np.nan_to_num(expected).max()), 20 * observed.max())
+    axes.plot([0, top], [0, top], color=BLUE)
+    axes.plot(expected, observed, "o", color=INK, ms=2.8)
+    set_axis(axes, "x", 0.0, top, labelled("Expected time", unit))
+    set_axis(axes, "y", 0.0, top, labelled("Observed time", unit))
+
+
+def draw_survival(model: Model, data: LifeData, unit: str | None, axes: Axes) -> None:
+    steps, grid = estimate(data), np.linspace(0.0, data.last_time, 160)
+    shown = thinned(len(steps.time))
+    times, left = steps.time[shown], 100 * (1 - steps.fraction[shown])
+    fitted = 100 * model.survival(grid)
+    axes.plot(grid, fitted, color=BLUE, label="Model")
+    if is_timed(data):
+        axes.step(
+            np.r_[0, times, grid[-1]],
+            np.r_[100, left, left[-1]],
+            where="post",
+            color=INK,
+            lw=0.8,
+            label="Kaplan–Meier",
+        )
+    else:
+        axes.plot(times, left, "o", color=INK, ms=2.8, label="Turnbull", clip_on=False)
+    lost = 100 - min(fitted.min(), left.min())
+    set_axis(axes, "x", 0.0, 1.02 * grid[-1], labelled("Time", unit))
+    set_axis(axes, "y", max(100 - 1.1 * lost, 0.0), 100 + 0.03 * lost, "Still working (%)")
+    legend_above(axes)
+
+
+def draw_hazard(model: Model, data: LifeData, unit: str | None, axes: Axes) -> None:
+    grid = np.linspace(0.01, 1.0, 160) * data.last_time
+    hazard = np.nan_to_num(model.hazard(grid), posinf=0.0)
+    axes.plot(grid, hazard, color=BLUE)
+    set_axis(axes, "x", 0.0, 1.02 * grid[-1], labelled("Time", unit))
+    set_axis(axes, "y", 0.0, 1.1 * hazard.max() or 1.0, labelled("Hazard", f"1/{unit or 'unit of time'}"))

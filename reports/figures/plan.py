@@ -1,0 +1,112 @@
+"""Figures of a plan and of a lot's test."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from lotgate.fitting import LifeData
+from lotgate.plans import Decision, Plan
+
+from ..wording import number, percent
+from .style import BLUE, GREY, INK, PALE_BLUE, VERMILION, labelled, legend_above, set_axis, thinned
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_test(lot: LifeData, decision: Decision, unit: str | None, axes: Axes) -> None:
+    """The failures as they add up, against the test time and the number allowed."""
+    counted, end = decision.counted, decision.test_time
+    data = counted.data if counted else lot
+    order = np.flatnonzero(data.end <= end)[np.argsort(data.end[data.end <= end], kind="stable")]
+    shown = thinned(len(order), 120)
+    times, total = data.end[order][shown], np.cumsum(data.count[order])[shown]
+    failures = int(total[-1]) if len(total) else 0
+    axes.step(
+        np.r_[0.0, times, end], np.r_[0, total, failures], where="post", color=BLUE, clip_on=False, zorder=3
+    )
+    found = "Failures" if data.exact[order].all() else "Failures, when found"
+    axes.plot(times, total, "o", color=BLUE, label=f"{found} ({failures:,})", clip_on=False, zorder=3)
+    unknown = (data.end > end) & (data.start < end)
+    undetermined = int(data.count[unknown].sum())
+    if undetermined:
+        last_seen = data.start[unknown][thinned(int(unknown.sum()), 60)]
+        label = f"Undetermined, last seen ({undetermined:,})"
+        axes.plot(last_seen, 0 * last_seen, ">", color=INK, mfc="white", label=label, clip_on=False, zorder=4)
+        axes.plot([end, end], [failures, failures + undetermined], color=GREY, lw=5, solid_capstyle="butt")
+    top = max(failures + undetermined, counted.allowed if counted else 0) * 1.15 + 1
+    if counted:
+        axes.plot(
+            [0, end],
+            [counted.allowed] * 2,
+            "--",
+            color=VERMILION,
+            label=f"Allowed ({counted.allowed:,})",
+            clip_on=False,
+            zorder=4,
+        )
+    axes.axvline(end, color=INK, ls=":", label="Test time")
+    set_axis(axes, "x", 0.0, 1.04 * end, labelled("Time on test", unit))
+    scope = f"Failed in\n{counted.label}" if counted and counted.label != "the sample" else "Units failed"
+    set_axis(axes, "y", 0.0, top, scope, whole=True)
+    legend_above(axes)
+
+
+def draw_oc(plan: Plan, axes: Axes) -> None:
+    curve, terms = plan.curve, plan.terms
+    ratio = curve.quality_ratio
+    if (curve.highest > curve.lowest).any():
+        axes.fill_between(
+            ratio,
+            100 * curve.lowest,
+            100 * curve.highest,
+            fc=PALE_BLUE,
+            ec=BLUE,
+            lw=0.4,
+            label="Plausible laws",
+        )
+    if curve.accept is not None:
+        axes.plot(
+            ratio,
+            100 * curve.accept,
+            color=BLUE,
+            label="Stated law" if plan.basis.name == "stated" else "Likeliest law",
+        )
+    label = f"Consumer's risk {percent(plan.consumer_risk)}"
+    axes.plot(1.0, 100 * plan.consumer_risk, "s", color=VERMILION, ms=5.5, label=label, clip_on=False)
+    good, risk = (
+        (terms.good_ratio, plan.producer_risk) if terms.good_ratio else (plan.min_ratio, terms.producer_risk)
+    )
+    if good and risk is not None and good <= ratio[-1]:
+        axes.plot(
+            good,
+            100 * (1 - risk),
+            "^",
+            color=INK,
+            ms=6,
+            label=f"Producer's risk {percent(risk)} at {number(good, 3)}",
+        )
+    set_axis(
+        axes, "x", ratio[0], ratio[-1], f"The lot's {terms.criterion.label} ÷ the required life", log=True
+    )
+    set_axis(axes, "y", 0.0, 102.0, "Chance of acceptance (%)")
+    legend_above(axes)
+
+
+def draw_costs(plan: Plan, axes: Axes) -> None:
+    times, costs = np.array([(option.test_time, option.cost) for option in plan.trade_off]).T
+    low, high = times[0] / 1.15, times[-1] * 1.15
+    chosen = times == plan.test_time
+    axes.plot(times, costs, "o-", color=BLUE, label="Plans")
+    axes.plot(times[chosen], costs[chosen], "s", color=VERMILION, ms=7, label="Cheapest")
+    place, taken = np.log(times / low) / np.log(high / low), list[float]()
+    for row in np.argsort(~chosen, kind="stable"):
+        if all(abs(place[row] - other) > 0.06 for other in taken):
+            taken.append(place[row])
+            text = f"{plan.trade_off[row].n:,}"
+            axes.annotate(text, (times[row], costs[row]), (0, -12), textcoords="offset points", ha="center")
+    set_axis(axes, "x", low, high, labelled("Test time", plan.terms.unit), log=True)
+    set_axis(axes, "y", 0.0, 1.1 * costs.max() or 1.0, "Cost (currency of the settings)")
+    legend_above(axes)

@@ -1,0 +1,83 @@
+"""Find a font for every character of the users' text, or say which have none."""
+
+from __future__ import annotations
+
+import json
+import unicodedata
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lotgate.fitting import Notice
+
+if TYPE_CHECKING:
+    from .result import Result
+
+
+@dataclass(frozen=True)
+class Coverage:
+    folders: tuple[str, ...]
+    missing: frozenset[str]
+
+
+@lru_cache(maxsize=64)
+def coverage(characters: frozenset[str]) -> Coverage:
+    """Matplotlib ships DejaVu, so most reports look the same everywhere and need no search of the system."""
+    import matplotlib
+
+    shipped = Path(matplotlib.get_data_path(), "fonts", "ttf")
+    folders = [str(shipped)]
+    missing = {
+        char
+        for char in characters
+        if ord(char) > 126 and unicodedata.category(char) not in ("Cc", "Cf", "Cs")
+    }
+    missing -= _drawn_by(str(shipped / "DejaVuSans.ttf"), missing)
+    for font in _system_fonts() if missing else ():
+        if missing and (found := _drawn_by(font, missing)):
+            missing -= found
+            folders.append(str(Path(font).parent))
+    return Coverage(tuple(dict.fromkeys(folders)), frozenset(missing))
+
+
+def with_font_warning(result: Result) -> Result:
+    if result.settings["report"] not in ("pdf", "both"):
+        return result
+    sources = [
+        (source.name, source.columns, source.codes, source.notes) for source in result.sources.values()
+    ]
+    shown = [
+        result.lot,
+        result.settings,
+        sources,
+        result.decision and result.decision.reason,
+        repr(result.warnings),
+    ]
+    text = json.dumps(shown, ensure_ascii=False)
+    if not (missing := coverage(frozenset(char for char in text if not char.isascii())).missing):
+        return result
+    codes = ", ".join(f"U+{ord(char):04X}" for char in sorted(missing)[:8]) + ", …" * (len(missing) > 8)
+    message = (
+        f"No installed font has {codes}, so the PDF shows such codes instead. Install a font for that script."
+    )
+    return replace(result, warnings=(*result.warnings, Notice("missing-font", message)))
+
+
+@cache
+def _system_fonts() -> list[str]:
+    from matplotlib import font_manager
+
+    # A last-resort font claims every character, and draws a box for it.
+    usable = (font for font in font_manager.findSystemFonts() if "lastresort" not in font.lower())
+    return sorted(usable, key=lambda font: ("Sans" not in font, "Regular" not in font, font))
+
+
+def _drawn_by(font: str, characters: set[str]) -> set[str]:
+    from matplotlib.ft2font import FT2Font
+
+    try:
+        face = FT2Font(font)
+    except (OSError, RuntimeError):
+        return set()
+    return {char for char in characters if face.get_char_index(ord(char))}

@@ -1,0 +1,49 @@
+"""The report as PDF/A, typeset by Typst."""
+
+import json
+from dataclasses import fields, is_dataclass
+from functools import lru_cache
+from importlib import resources
+from typing import Any
+
+import typst
+
+from lotgate.fitting import InputError
+
+from .document import Picture, Report
+from .fonts import coverage
+from .wording import printable
+
+_FOOTER_ROOM = 45
+
+
+def render_pdf(report: Report) -> bytes:
+    subject = report.subject if len(report.subject) <= _FOOTER_ROOM else report.subject[:_FOOTER_ROOM] + "…"
+    data = json.dumps(_plain(report) | {"short_subject": printable(subject)}, ensure_ascii=False)
+    fonts = coverage(frozenset(char for char in set(data) if not char.isascii()))
+    data = data.translate({ord(char): f"[U+{ord(char):04X}]" for char in fonts.missing})
+    template = resources.files("lotgate.reports").joinpath("templates", "report.typ").read_bytes()
+    try:
+        return typst.compile(
+            template, font_paths=_fonts(fonts.folders), sys_inputs={"report": data}, pdf_standards="a-2b"
+        )
+    except typst.TypstError as error:
+        if report.logo and "image" in str(error):
+            raise InputError(f"The logo cannot be drawn ({error}). Save it again as PNG or JPEG.") from None
+        raise
+
+
+@lru_cache(maxsize=4)
+def _fonts(folders: tuple[str, ...]) -> typst.Fonts:
+    return typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=list(folders))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Picture):
+        return {"svg": value.svg, "alt": printable(value.alt), "caption": printable(value.caption)}
+    if is_dataclass(value):
+        parts = {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        return parts | {"kind": getattr(value, "kind", None)}
+    if isinstance(value, str):
+        return printable(value)
+    return [_plain(each) for each in value] if isinstance(value, list | tuple | range | bytes) else value

@@ -1,0 +1,144 @@
+"""The JSON result, format 1. Keys are only ever added; a number that is not finite is written as null."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from lotgate.fitting import Estimate, Notice
+from lotgate.fitting.goodness.distance_tests import DistanceTest
+from lotgate.plans.kinds import Option
+from lotgate.plans.verdict import Demonstrated
+
+from .source import Source
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(ser_json_inf_nan="null", from_attributes=True, defer_build=True)
+
+
+class LawJson(_Part):
+    family: str
+    shapes: dict[str, float]
+
+
+class PerformanceJson(_Part):
+    quality_ratio: float
+    lowest: float
+    highest: float
+    accept: float | None = None
+    average_units: float | None = None
+    expected_time: float | None = None
+    outgoing_quality: float | None = None
+
+
+class RisksJson(_Part):
+    n: int
+    c: int
+    test_time: float
+    p0: float
+    consumer_risk: float
+    producer_risk: float | None
+    min_ratio: float | None
+
+
+class GuardJson(_Part):
+    method: Literal["averaged", "worst-case"]
+    worst_model: LawJson
+    worst_p0: float
+    guarded_risk_at_worst: float
+    unguarded: RisksJson | None
+    unguarded_risk_at_worst: float | None
+    advice: str | None
+
+
+class PlanJson(RisksJson):
+    basis: Literal["stated", "guarded", "fitted", "distribution-free"]
+    kind: str
+    scheme: str
+    count_model: str
+    model_free: bool
+    model: LawJson | None
+    instructions: list[str]
+    performance: list[PerformanceJson]
+    n2: int | None = None
+    c2: int | None = None
+    r1: int | None = None
+    group_size: int | None = None
+    trade_off: list[Option] = Field(default_factory=list)
+    guard: GuardJson | None = None
+    as_tested: RisksJson | None = None
+    fingerprint: str | None = None
+
+
+class ObservedJson(_Part):
+    units: int
+    failures: int
+    undetermined: int
+
+
+class DataJson(_Part):
+    units: int
+    failures: int
+    survivors: int
+
+
+class FitJson(_Part):
+    family: str
+    status: Literal["fitted", "limit", "no-fit"]
+    reason: str | None = None
+    parameters: dict[str, float | None] = Field(default_factory=dict)
+    log_scale: float | None = None
+    standard_errors: dict[str, float | None] | None = None
+    loglik: float | None = None
+    aic: float | None = None
+    aicc: float | None = None
+    bic: float | None = None
+    hqic: float | None = None
+    qq_r2: float | None = None
+    ks: DistanceTest | None = None
+    ad: DistanceTest | None = None
+    cvm: DistanceTest | None = None
+    replicates: int = 0
+    failed_replicates: int = 0
+
+
+class RatioJson(_Part):
+    statistic: float | None = None
+    df: int | None = None
+    p: float | None = None
+    p_bootstrap: float | None = None
+    replicates: int = 0
+    failed_replicates: int = 0
+
+
+class ShapeTestJson(RatioJson):
+    fit: FitJson
+
+
+class NestedTestJson(RatioJson):
+    simple: str
+    general: str
+
+
+class ResultJson(_Part):
+    format: Literal[1]
+    verdict: Literal["accept", "reject", "inconclusive"] | None = None
+    reason: str | None = None
+    next_steps: list[str] = Field(default_factory=list)
+    lot: str | None = None
+    plan: PlanJson | None = None
+    observed: ObservedJson | None = None
+    demonstrated: Demonstrated | None = None
+    data: DataJson | None = None
+    selected: str | None = None
+    selection_reason: str | None = None
+    bootstrap_method: str | None = None
+    fits: list[FitJson] = Field(default_factory=list)
+    estimates: list[Estimate] = Field(default_factory=list)
+    shape_test: ShapeTestJson | None = None
+    nested_tests: list[NestedTestJson] = Field(default_factory=list)
+    warnings: list[Notice]
+    sources: dict[str, Source]
+    settings: dict[str, Any]
+    report_number: str
+    version: str

@@ -1,0 +1,72 @@
+"""Numbers and names as a reader should see them."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from lotgate.fitting import Model
+
+MISSING = "–"
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that could steer a terminal or reorder a line."""
+    return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else f"[U+{ord(found[0]):04X}]", text)
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """To `digits` significant digits, in plain notation wherever that is short."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    rounded = float(f"{value:.{digits}g}")
+    if rounded == 0 or 1e-4 <= abs(rounded) < 1e9:
+        text = f"{rounded:,.{max(digits - 1 - math.floor(math.log10(abs(rounded) or 1)), 0)}f}"
+        text = text.rstrip("0").rstrip(".") if "." in text else text
+    else:
+        text = re.sub(r"e\+?(-?)0*", r"e\1", f"{rounded:.{digits}g}")
+    return text.replace("-", "−", 1) if rounded < 0 else text
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    if value is None or not abs(value) < 1e12:
+        return number(value)
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+
+def at_least(value: float, digits: int = 4) -> str:
+    """A lower bound, rounded down so that it stays true."""
+    digit = 10.0 ** (math.floor(math.log10(value or 1)) + 1 - digits)
+    return number(math.floor(value / digit * (1 + 1e-12)) * digit, digits)
+
+
+def percent(value: float | None, digits: int = 3) -> str:
+    if value is None:
+        return MISSING
+    if 0 < value < 1e-6:
+        return "< 0.0001%"
+    text = number(100.0 * value, digits)
+    return "> 99.9%" if text == "100" and value < 1 else f"{text}%"
+
+
+def p_value(value: float | None) -> str:
+    return "< 0.001" if value is not None and value < 0.001 else fixed(value, 3)
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def assignments(values: Mapping[str, float], digits: int = 4) -> str:
+    return ", ".join(f"{name} {number(value, digits)}" for name, value in values.items())
+
+
+def law(model: Model) -> str:
+    """A family and its shapes, such as 'weibull (shape 1.5)'."""
+    return f"{model.family.name} ({assignments(model.named_shapes)})" if model.shapes else model.family.name
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:].rstrip(".") + "."
