@@ -40,11 +40,7 @@ class Candidate:
     @property
     def rejected(self) -> bool:
         """Whether Anderson-Darling rejects it at 5%."""
-        return (
-            self.goodness is not None
-            and self.goodness.ad.p is not None
-            and self.goodness.ad.p <= SIGNIFICANCE
-        )
+        return self.goodness is not None and self.goodness.ad.p is not None and self.goodness.ad.p <= SIGNIFICANCE
 
     @cached_property
     def standard_errors(self) -> dict[str, float] | None:
@@ -159,9 +155,7 @@ def analyse(
 
 def only_family(families: Sequence[Family]) -> Family:
     if len(families) != 1:
-        raise InputError(
-            "A stated shape belongs to one family: name that family alone, as in --family weibull."
-        )
+        raise InputError("A stated shape belongs to one family: name that family alone, as in --family weibull.")
     return families[0]
 
 
@@ -212,17 +206,10 @@ def _select(ranked: Sequence[Candidate]) -> tuple[Candidate | None, str]:
     best, name = standing[0], standing[0].fit.family.name
     p = best.goodness.ad.p if best.goodness else None
     if p is None:
-        among = (
-            f"the lowest AIC of the {len(fitted)} fitted families"
-            if len(fitted) > 1
-            else "the only proper fit"
-        )
+        among = f"the lowest AIC of the {len(fitted)} fitted families" if len(fitted) > 1 else "the only proper fit"
         return best, f"The {name} model has {among}; its fit was not tested."
     if len(standing) == 1:
-        return (
-            best,
-            f"The {name} model is the only fitted one that Anderson–Darling does not reject (p = {p:.3g}).",
-        )
+        return (best, f"The {name} model is the only fitted one that Anderson–Darling does not reject (p = {p:.3g}).")
     return best, (
         f"The {name} model has the lowest AIC of the {len(standing)} fitted families that "
         f"Anderson–Darling does not reject (its p = {p:.3g})."
@@ -238,18 +225,12 @@ def _warnings(analysis: Analysis, prepared: Prepared) -> Iterator[Notice]:
             f"before the smallest positive time, {prepared.data.end.min():g}.",
         )
     if any(c.fit.status == "fitted" for c in analysis.candidates) and analysis.selected is None:
-        yield Notice(
-            "all-rejected", f"{analysis.reason} Check for mixed lots, several failure modes or typing errors."
-        )
+        yield Notice("all-rejected", f"{analysis.reason} Check for mixed lots, several failure modes or typing errors.")
     for candidate in analysis.candidates:
         name, goodness = candidate.fit.family.name, candidate.goodness
         if candidate.fit.crashed:
             yield Notice("family-failed", f"The {name} family was left out: {candidate.fit.reason}.")
-        elif (
-            candidate is analysis.selected
-            and goodness
-            and goodness.failed_replicates > 0.2 * goodness.replicates
-        ):
+        elif candidate is analysis.selected and goodness and goodness.failed_replicates > 0.2 * goodness.replicates:
             yield Notice(
                 "replicates-failed",
                 f"{goodness.failed_replicates} of the {goodness.replicates} bootstrap replicates of the {name} "
@@ -257,9 +238,7 @@ def _warnings(analysis: Analysis, prepared: Prepared) -> Iterator[Notice]:
             )
     if shape_test and shape_test.test and shape_test.contradicted:
         free = analysis.candidates[0].fit
-        yield shape_contradicted(
-            shape_test.fixed.fit, free, min(shape_test.test.p, shape_test.test.p_bootstrap or 1.0)
-        )
+        yield shape_contradicted(shape_test.fixed.fit, free, min(shape_test.test.p, shape_test.test.p_bootstrap or 1.0))
     elif shape_test and shape_test.fixed.rejected:
         yield Notice(
             "stated-model-rejected",

@@ -25,17 +25,12 @@ def lots_alike(pooled: Fit, lots: Sequence[LifeData]) -> float:
     statistic, df = 0.0, -pooled.n_parameters
     for lot in lots:
         prepared = Prepared(lot)
-        free = pooled.free & (
-            lot.failures >= _FEWEST_FAILURES and not prepared.obstacle(pooled.n_parameters - 1)
-        )
+        free = pooled.free & (lot.failures >= _FEWEST_FAILURES and not prepared.obstacle(pooled.n_parameters - 1))
         free[0] = True
         centre = prepared.centre if not prepared.obstacle(0) else pooled.prepared.centre
         likelihood = Likelihood(pooled.family, condensed(prepared.data, centre), centre)
         start = likelihood.point(pooled.model)[None]
-        gain = (
-            maximise(likelihood, start, likelihood.box, free, 1e-4).values
-            - likelihood(start[None], np.arange(1))[0]
-        )
+        gain = maximise(likelihood, start, likelihood.box, free, 1e-4).values - likelihood(start[None], np.arange(1))[0]
         statistic, df = statistic + 2.0 * float(gain[0]), df + int(free.sum())
     return float(special.chdtrc(df, statistic)) if df > 0 else 1.0
 

@@ -89,10 +89,7 @@ class Walk:
             miss = new.height - target[rows]
             side = np.where(miss <= 0, 1.0, -1.0)
             damping = np.where(side == moved_inner[rows], 0.5, 1.0)
-            inner.points[rows[side > 0]], outer.points[rows[side < 0]] = (
-                new.points[side > 0],
-                new.points[side < 0],
-            )
+            inner.points[rows[side > 0]], outer.points[rows[side < 0]] = (new.points[side > 0], new.points[side < 0])
             low[rows] = np.where(side > 0, miss, low[rows] * damping)
             high[rows] = np.where(side < 0, miss, high[rows] * damping)
             moved_inner[rows], found[rows[miss < _PRECISION]] = side, new.points[miss < _PRECISION]
@@ -117,21 +114,17 @@ class Walk:
         """The move that costs one unit of height from each centre, by the local curvature."""
         columns, rows = np.r_[self.along, np.flatnonzero(self.rest)], np.arange(len(centres))
         values = self.likelihood(centres[None], rows)[0]
-        hessian = np.nan_to_num(
-            derivatives(self.likelihood, centres, values, rows, columns)[1], posinf=0, neginf=0
-        )
+        hessian = np.nan_to_num(derivatives(self.likelihood, centres, values, rows, columns)[1], posinf=0, neginf=0)
         follow = -(np.linalg.pinv(hessian[:, 1:, 1:]) @ hessian[:, 1:, :1])[..., 0]
         curvature = -hessian[:, 0, 0] - (hessian[:, 0, 1:] * follow).sum(axis=1)
         direction = np.zeros_like(centres)
-        direction[:, columns] = (
-            np.c_[np.ones(len(centres)), follow] / np.sqrt(np.maximum(curvature, 1.0))[:, None]
-        )
+        direction[:, columns] = np.c_[np.ones(len(centres)), follow] / np.sqrt(np.maximum(curvature, 1.0))[:, None]
         return direction / np.maximum(np.abs(direction).max(axis=1, keepdims=True), 1.0)
 
     def _best_start(self, starts: Array) -> Array:
         """Try the other shape over its whole range, since a ridge can bend far from where it began."""
         other = int(np.flatnonzero(self.rest[1:])[0]) + 1
-        axis = scan_axis(*(ends[other] for ends in self.likelihood.box), step=1.0)
+        axis = scan_axis(self.likelihood.box[0][other], self.likelihood.box[1][other], step=1.0)
         flat = starts.reshape(-1, starts.shape[-1])
         trials = np.repeat(flat[None], len(axis) + 1, axis=0)
         trials[1:, :, other] = axis[:, None]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -45,9 +46,7 @@ class LifeData:
             object.__setattr__(self, name, column)
 
     @classmethod
-    def from_times(
-        cls, time: ArrayLike, failed: ArrayLike | None = None, count: ArrayLike | None = None
-    ) -> LifeData:
+    def from_times(cls, time: ArrayLike, failed: ArrayLike | None = None, count: ArrayLike | None = None) -> LifeData:
         """Failure times; a unit whose `failed` is false survived past its time."""
         times = _numbers(time, "time")
         flags = np.ones_like(times) if failed is None else _numbers(failed, "failed")
@@ -94,6 +93,11 @@ class LifeData:
     def last_time(self) -> float:
         """The latest time at which anything was seen."""
         return float(np.where(self.survived, self.start, self.end).max())
+
+    @property
+    def digest(self) -> str:
+        """A SHA-256 of the units, whatever their order and grouping in a file."""
+        return hashlib.sha256(b"".join(self._key())).hexdigest()
 
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd

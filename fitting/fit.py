@@ -154,9 +154,7 @@ class Fit:
         likelihood = self.likelihood
         if self.model is None:
             logs = [np.log(self.fixed.get(s.name, s.lower + 1.0) - s.lower) for s in self.family.shapes]
-            return find_summit(
-                likelihood, np.r_[self.prepared.centre_odds, stretch(np.array(logs))], self.free
-            )
+            return find_summit(likelihood, np.r_[self.prepared.centre_odds, stretch(np.array(logs))], self.free)
         top = maximise(likelihood, likelihood.point(self.model)[None], likelihood.box, self.interior)
         return Summit(top.points[0], float(top.values[0]), bool(top.converged[0]))
 

@@ -104,9 +104,7 @@ def _parameters(fit: Fit) -> list[_Quantity]:
 
         def measure(points: Array) -> Array:
             position, value = points[..., index + 1], fit.likelihood.shapes(points)[index]
-            return np.select(
-                [position <= low, position >= high], [-np.inf, np.inf], np.log(value - described.lower)
-            )
+            return np.select([position <= low, position >= high], [-np.inf, np.inf], np.log(value - described.lower))
 
         return _Quantity(described.name, measure, lambda log: described.lower + np.exp(log))
 
@@ -125,9 +123,9 @@ def _covariance(fit: Fit) -> Array | None:
     if fit.status != "fitted":
         return None
     summit, columns = fit.summit, np.flatnonzero(fit.free)
-    information = -derivatives(
-        fit.likelihood, summit.point[None], np.array([summit.value]), np.arange(1), columns
-    )[1][0]
+    information = -derivatives(fit.likelihood, summit.point[None], np.array([summit.value]), np.arange(1), columns)[1][
+        0
+    ]
     if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min() <= 0:
         return None
     return np.linalg.inv(information)
@@ -153,12 +151,7 @@ def _boundary(fit: Fit, z: float) -> Array:
 
 
 def _estimate(
-    quantity: _Quantity,
-    fit: Fit,
-    covariance: Array | None,
-    z: float,
-    boundary: Array | None,
-    time: float | None = None,
+    quantity: _Quantity, fit: Fit, covariance: Array | None, z: float, boundary: Array | None, time: float | None = None
 ) -> Estimate:
     def restored(*values: Array | float) -> list[float]:
         return [float(value) for value in quantity.restore(np.array(values))]
@@ -167,9 +160,7 @@ def _estimate(
     (value,) = restored(centre)
     standard_error = wald = profile = None
     if covariance is not None and np.isfinite(error := _delta(quantity.measure, fit, covariance)[1]):
-        low, high, behind, ahead = restored(
-            centre - z * error, centre + z * error, centre - _STEP, centre + _STEP
-        )
+        low, high, behind, ahead = restored(centre - z * error, centre + z * error, centre - _STEP, centre + _STEP)
         standard_error, wald = float(error) * (ahead - behind) / (2.0 * _STEP), (low, high)
     if boundary is not None:
         around = quantity.measure(boundary)
@@ -177,7 +168,5 @@ def _estimate(
         profile = (low, high)
     time = value if quantity.is_time else time
     data = fit.prepared.data
-    outside = (
-        time is not None and not data.end.min() / _FAR_OUTSIDE**2 <= time <= data.last_time * _FAR_OUTSIDE
-    )
+    outside = time is not None and not data.end.min() / _FAR_OUTSIDE**2 <= time <= data.last_time * _FAR_OUTSIDE
     return Estimate(quantity.name, value, standard_error, wald, profile, outside)

@@ -42,9 +42,7 @@ class Likelihood:
     @property
     def box(self) -> tuple[Array, Array]:
         """The lowest and highest value of each coordinate."""
-        ends = np.array(
-            [(-_ODDS_REACH, _ODDS_REACH), *(stretch(np.array(s.reach)) for s in self.family.shapes)]
-        )
+        ends = np.array([(-_ODDS_REACH, _ODDS_REACH), *(stretch(np.array(s.reach)) for s in self.family.shapes)])
         return ends[:, 0], ends[:, 1]
 
     def shapes(self, points: Array) -> list[Array]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-# NumPy's stubs lose the element type in most arithmetic, so it is left open.
-Array = NDArray[Any]
+# The stubs of NumPy type most arithmetic as Any; the union admits that, and still checks every use as an array.
+Array: TypeAlias = NDArray[Any] | Any
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")

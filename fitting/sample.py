@@ -65,7 +65,7 @@ class Sample:
     @property
     def width(self) -> int:
         """Roughly the number of values computed for one likelihood."""
-        return self.exact.shape[1] + self.points.shape[1] + self.interval_from.size
+        return int(self.exact.shape[1] + self.points.shape[1] + self.interval_from.size)
 
     @property
     def replicates(self) -> int:
@@ -73,9 +73,7 @@ class Sample:
 
     def take(self, rows: Array | slice) -> Sample:
         """Some of the replicates."""
-        varying = {
-            name: array[rows] for name, array in vars(self).items() if array.ndim == 2 and len(array) > 1
-        }
+        varying = {name: array[rows] for name, array in vars(self).items() if array.ndim == 2 and len(array) > 1}
         return replace(self, **varying) if varying else self
 
 
@@ -118,9 +116,7 @@ def condensed(data: LifeData, centre: float) -> Sample:
     spread = np.sqrt(np.bincount(group, count * (middle - mean[group]) ** 2) / weight)
     at, half, kind = np.r_[mean - spread, mean + spread], np.tile(half, 2), np.tile(kind[first], 2)
     return Sample.of_bounds(
-        np.where(kind == 1, -np.inf, at - half),
-        np.where(kind == 2, np.inf, at + half),
-        np.tile(weight / 2, 2)[None, :],
+        np.where(kind == 1, -np.inf, at - half), np.where(kind == 2, np.inf, at + half), np.tile(weight / 2, 2)[None, :]
     )
 
 

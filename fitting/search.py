@@ -73,9 +73,7 @@ def _profiles(likelihood: Likelihood, start: Array, free: Array, searched: Array
             line = np.flatnonzero(grid[:, i] == value)
             held.append(i)
             starts.append(grid[line[heights[line].argmax()]])
-    return maximise(likelihood, np.array(starts), box, _holding(free, np.array(held)), 1e-3, 12), np.array(
-        held
-    )
+    return maximise(likelihood, np.array(starts), box, _holding(free, np.array(held)), 1e-3, 12), np.array(held)
 
 
 def _peaks(values: Array, rows: Array) -> Array:
@@ -111,9 +109,7 @@ def _as_limit(likelihood: Likelihood, summit: Summit, rivals: Climb, free: Array
 
     # Report the mildest shape that reaches the limit, so that its parameters can be checked elsewhere.
     starts = np.tile(point, (len(_MODEST_LIMITS), 1))
-    starts[:, index] = np.clip(
-        np.sign(point[index]) * stretch(_MODEST_LIMITS)[:, None], low[index], high[index]
-    )
+    starts[:, index] = np.clip(np.sign(point[index]) * stretch(_MODEST_LIMITS)[:, None], low[index], high[index])
     back = maximise(likelihood, starts, box, _holding(free, index), 1e-8, 30)
     first = int((back.values >= back.values[-1] - 2e-5).argmax())
     return Summit(back.points[first], float(back.values[first]), True, _edges(point, reached))

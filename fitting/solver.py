@@ -54,9 +54,7 @@ def maximise(
 
         def moved(fractions: Array, which: Array | slice, here: Array = here, step: Array = step) -> Array:
             trials = np.repeat(here[None, which], len(fractions), axis=0)
-            trials[..., columns] = np.clip(
-                trials[..., columns] + fractions[:, None, None] * step[which], low, high
-            )
+            trials[..., columns] = np.clip(trials[..., columns] + fractions[:, None, None] * step[which], low, high)
             return trials
 
         trial = moved(np.ones(1), slice(None))[0]
@@ -78,9 +76,7 @@ def maximise(
     return Climb(points, values, converged)
 
 
-def derivatives(
-    objective: Objective, points: Array, values: Array, rows: Array, columns: Array
-) -> tuple[Array, Array]:
+def derivatives(objective: Objective, points: Array, values: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
     """The gradient and Hessian in `columns` at each point, by central differences."""
     size = len(columns)
     offsets = np.zeros((size * (size + 1) // 2, points.shape[1]))

@@ -23,7 +23,7 @@ from .output import write_files, write_results
 from .provenance import blank_result
 from .settings import Settings, StrPath, checked_list, criterion_of, load_spec
 from .spec import FILE_SETTINGS, Failures, Positive, Probability, Spec
-from .stages import Gate, decide_file, families_of, load_files, open_gate, plan_ahead, with_fit
+from .stages import Gate, decide_lot, families_of, load_files, open_gate, plan_ahead, read_lot_file, with_fit
 
 # The grids that the papers use.
 _CONFIDENCES = (0.75, 0.90, 0.95, 0.99)
@@ -42,12 +42,10 @@ def run(
 ) -> Result:
     """Decide one lot. With `out`, also write its JSON and reports into that folder."""
     gate = _gate(spec, history, settings, progress)
-    results = decide_file(gate, lot, progress)
-    if len(results) > 1:
-        raise InputError(
-            f"The data hold {len(results)} lots: call run_lots, which returns a result for each."
-        )
-    return _written(results, out, gate.spec, lot)[0]
+    reading = read_lot_file(gate, lot)
+    if len(reading.lots) > 1:
+        raise InputError(f"The data hold {len(reading.lots)} lots: call run_lots, for a result for each.")
+    return _written([decide_lot(gate, reading, reading.lots[0], progress)], out, gate.spec, lot)[0]
 
 
 def run_lots(
@@ -61,7 +59,8 @@ def run_lots(
 ) -> tuple[Result, ...]:
     """As `run`, for data whose `lot` column may name several lots."""
     gate = _gate(spec, history, settings, progress)
-    return _written(decide_file(gate, lots, progress), out, gate.spec, lots)
+    reading = read_lot_file(gate, lots)
+    return _written([decide_lot(gate, reading, lot, progress) for lot in reading.lots], out, gate.spec, lots)
 
 
 def fit(
@@ -125,9 +124,7 @@ def table(
     loaded = load_spec(spec, settings)
     model = stated_model(families_of(loaded), loaded.shape)
     if model is None:
-        raise InputError(
-            "A table is for one stated law: give it in full, as in --family weibull --shape shape=1.5."
-        )
+        raise InputError("A table is for one stated law: give it in full, as in --family weibull --shape shape=1.5.")
     return plan_table(
         quantity,
         KnownShape(criterion_of(loaded), model),
@@ -162,7 +159,5 @@ def _inputs(spec: Spec, other: object) -> list[Path]:
     return [Path(each) for each in named if isinstance(each, str | os.PathLike)]
 
 
-def _written(
-    results: Sequence[Result], out: StrPath | None, spec: Spec, source: object
-) -> tuple[Result, ...]:
+def _written(results: Sequence[Result], out: StrPath | None, spec: Spec, source: object) -> tuple[Result, ...]:
     return tuple(results if out is None else write_results(results, Path(out), _inputs(spec, source)))

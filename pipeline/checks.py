@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from lotgate.fitting import Analysis, LifeData, Notice, analyse
 from lotgate.fitting.comparison import lots_alike, shape_alike
-from lotgate.plans.basis import Basis
+from lotgate.plans import Plan
 from lotgate.plans.guard import Guard
 
 from .reading import Reading
@@ -28,8 +28,11 @@ def pooled_lots(reading: Reading, analysis: Analysis) -> Iterator[Notice]:
         )
 
 
-def lot_against_model(lot: LifeData, basis: Basis, spec: Spec) -> Iterator[Notice]:
-    """For a model that was not fitted to this lot."""
+def lot_against_plan(lot: LifeData, plan: Plan | None, spec: Spec) -> Iterator[Notice]:
+    """For a plan whose model was not fitted to this lot."""
+    if plan is None or plan.model_free:
+        return
+    basis = plan.basis
     if isinstance(basis, Guard):
         if (found := shape_alike(basis.clouds, lot)) and found[1] < _ALARM:
             yield Notice(
@@ -39,7 +42,5 @@ def lot_against_model(lot: LifeData, basis: Basis, spec: Spec) -> Iterator[Notic
             )
     elif basis.model is not None and lot.failures:
         model = basis.model
-        own = analyse(
-            lot, model.family, model.named_shapes, bootstrap=min(spec.bootstrap, 199), seed=spec.seed
-        )
+        own = analyse(lot, model.family, model.named_shapes, bootstrap=min(spec.bootstrap, 199), seed=spec.seed)
         yield from (Notice(w.code, f"In the lot: {w.message}") for w in own.warnings if w.code in _DOUBTS)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -37,19 +36,15 @@ def read_data(
         try:
             data = pd.DataFrame(dict(data))
         except ValueError as error:
-            raise InputError(
-                f"The columns do not make a table ({error}): give lists of one length."
-            ) from None
+            raise InputError(f"The columns do not make a table ({error}): give lists of one length.") from None
     if isinstance(data, str | os.PathLike | Upload) or hasattr(data, "columns"):
         return read(data, options, test_time=test_time, unit=unit, units=units)  # type: ignore[arg-type]
-    if not isinstance(data, LifeData):
-        data = LifeData.from_times(data) if np.size(data) or not units else None  # type: ignore[assignment]
-    return _in_memory(data, unit, test_time, units)  # type: ignore[arg-type]
+    if isinstance(data, LifeData):
+        return _in_memory(data, unit, test_time, units)
+    return _in_memory(None if units and not np.size(data) else LifeData.from_times(data), unit, test_time, units)
 
 
-def _in_memory(
-    data: LifeData | None, unit: str | None, test_time: float | None, units: int | None
-) -> Reading:
+def _in_memory(data: LifeData | None, unit: str | None, test_time: float | None, units: int | None) -> Reading:
     parts = [data] if data else []
     listed = data.units if data else 0
     if added := (units or listed) - listed:
@@ -59,9 +54,8 @@ def _in_memory(
             raise TestTimeNeeded("The units not listed survived the test time: give test_time.")
         parts.append(LifeData.from_times([test_time], [False], [added]))
     whole = LifeData.pooled(parts)
-    digest = hashlib.sha256(whole.start.tobytes() + whole.end.tobytes() + whole.count.tobytes()).hexdigest()
     source = Source(
-        "data", digest, "arrays in memory", whole.units, whole.failures, whole.survivors, time_unit=unit
+        "data", whole.digest, "arrays in memory", whole.units, whole.failures, whole.survivors, time_unit=unit
     )
     return Reading((Lot(None, whole, {}, {}),), source, (), added)
 
@@ -94,8 +88,6 @@ def read_history(data: Data, spec: Spec) -> Reading:
         raise errors[0]
     notices = [Notice(each.code, f"In the history: {each.message}") for each in readings[0].warnings]
     if readings[0].data != readings[-1].data:
-        message = (
-            "The reading options also changed how the history was read. Check that they are meant for it."
-        )
+        message = "The reading options also changed how the history was read. Check that they are meant for it."
         notices.append(Notice("history-options", message))
     return replace(readings[0], warnings=tuple(notices))

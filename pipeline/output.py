@@ -19,9 +19,7 @@ _FORMATS = {"both": ("html", "pdf"), "html": ("html",), "pdf": ("pdf",), "none":
 
 def safe_name(name: str) -> str:
     """`name` as one part of a path on any system. A name that had to change gets a hash, so it stays its own."""
-    kept = "".join(
-        char if char in " -_.+,()=#" or unicodedata.category(char)[0] in "LNM" else "_" for char in name
-    )
+    kept = "".join(char if char in " -_.+,()=#" or unicodedata.category(char)[0] in "LNM" else "_" for char in name)
     kept = kept.encode()[:_LONGEST_NAME].decode(errors="ignore").strip(". ")
     if kept == name and name and not _WINDOWS_DEVICES.match(name):
         return name
@@ -69,11 +67,15 @@ def write_files(files: Mapping[Path, bytes], inputs: Iterable[Path] = ()) -> Non
             ) from None
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def write_whole(path: Path, content: bytes, scratch: Path | None = None) -> None:
+    """Write beside `path`, or in `scratch`, and rename once the content is safe on disk."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    partial = (scratch or path.parent) / f".{path.name}.{os.getpid()}.part"
     try:
-        partial.write_bytes(content)
+        with partial.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -7,9 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 def _column(holding: str) -> Any:
     return Field(
-        default=None,
-        max_length=200,
-        description=f"Column of {holding}: a header, a number from 1, or 'none'.",
+        default=None, max_length=200, description=f"Column of {holding}: a header, a number from 1, or 'none'."
     )
 
 
@@ -45,8 +43,7 @@ class ReadOptions(BaseModel):
         default=None, description="The status code that means failed, such as 1, or a comma list of them."
     )
     survived_code: str | None = Field(
-        default=None,
-        description="The status code that means survived, or a comma list; 'blank' is an empty cell.",
+        default=None, description="The status code that means survived, or a comma list; 'blank' is an empty cell."
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         default=None, description="The order of day, month and year in timestamps: dmy, mdy or ymd."

@@ -44,14 +44,9 @@ def freeze(result: Result) -> dict[str, Any]:
         "plan": result.to_dict()["plan"],
         "scheme": scheme | {"counts": vars(plan.scheme.counts)},
         "warnings": [vars(warning) for warning in result.warnings],
-        "model": plan.basis.model
-        and {"family": plan.basis.model.family.name, **plan.basis.model.named_shapes},
+        "model": plan.basis.model and {"family": plan.basis.model.family.name, **plan.basis.model.named_shapes},
         "plausible": [
-            {
-                "family": cloud.family.name,
-                "distance": cloud.distance.tolist(),
-                "shapes": cloud.shapes.T.tolist(),
-            }
+            {"family": cloud.family.name, "distance": cloud.distance.tolist(), "shapes": cloud.shapes.T.tolist()}
             for cloud in (plan.basis.clouds if isinstance(plan.basis, Guard) else ())
         ],
     }
@@ -70,9 +65,7 @@ def thaw(file: Upload, spec: Spec) -> tuple[Spec, Planning, str]:
     try:
         agreed = Spec.model_validate(content["settings"])
         terms, summary = terms_of(agreed), content["plan"]
-        scheme = SCHEMES[summary["scheme"]](
-            **content["scheme"] | {"counts": Counts(**content["scheme"]["counts"])}
-        )
+        scheme = SCHEMES[summary["scheme"]](**content["scheme"] | {"counts": Counts(**content["scheme"]["counts"])})
         trade_off = tuple(Option(**option) for option in summary.get("trade_off", ()))
         plan = Plan(summary["kind"], scheme, summary["test_time"], terms, _basis(content, terms), trade_off)
         warnings = tuple(Notice(**warning) for warning in content["warnings"])
@@ -84,11 +77,7 @@ def thaw(file: Upload, spec: Spec) -> tuple[Spec, Planning, str]:
     # Given for the file of this lot, `units` adds survivors; inherited from the plan, it would invent them.
     inherited = {key: getattr(agreed, key) for key in _BINDING if key != "units"}
     inherited |= {"product": spec.product or agreed.product, "unit": agreed.unit or spec.unit}
-    return (
-        spec.model_copy(update=inherited),
-        Planning(terms, plan, None, guard_cost(plan), warnings),
-        fingerprint,
-    )
+    return (spec.model_copy(update=inherited), Planning(terms, plan, None, guard_cost(plan), warnings), fingerprint)
 
 
 def _open(file: Upload) -> tuple[str, dict[str, Any]]:

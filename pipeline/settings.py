@@ -108,25 +108,20 @@ def terms_of(spec: Spec) -> Terms:
     if spec.life is None:
         raise InputError("The required life is missing: give --life, or `life = ...` in the spec.")
     values = {field.name: getattr(spec, field.name) for field in fields(Terms)}
-    return Terms(**values | {"criterion": criterion_of(spec)})
+    values["criterion"] = criterion_of(spec)
+    return Terms(**values)
 
 
 def checked_list(key: str, values: object, kind: Any) -> list[Any]:
     """One value, several, or a comma list of them, each of the type `kind`."""
     listed = (
-        values.split(",")
-        if isinstance(values, str)
-        else list(values)
-        if isinstance(values, Iterable)
-        else [values]
+        values.split(",") if isinstance(values, str) else list(values) if isinstance(values, Iterable) else [values]
     )
     try:
         return list(dict.fromkeys(map(TypeAdapter(kind).validate_python, listed or [None])))
     except ValidationError as error:
         problem = error.errors()[0]
-        raise InputError(
-            f"{flag(key)} holds {problem['input']}, which cannot be used: it {_fault(problem)}."
-        ) from None
+        raise InputError(f"{flag(key)} holds {problem['input']}, which cannot be used: it {_fault(problem)}.") from None
 
 
 def flag(key: str) -> str:

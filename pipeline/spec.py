@@ -32,68 +32,44 @@ Label = Annotated[str, BeforeValidator(_as_label), Field(max_length=300)]
 class RequirementSettings(BaseModel):
     life: Positive | None = Field(default=None, description="The required life.")
     criterion: str | None = Field(
-        default=None,
-        description="Which life: mean (the default), median, scale, or a percentile such as B10.",
+        default=None, description="Which life: mean (the default), median, scale, or a percentile such as B10."
     )
     reliability: Probability | None = Field(
-        default=None,
-        description="Instead of criterion: the fraction that must outlive the life; 0.99 means B1.",
+        default=None, description="Instead of criterion: the fraction that must outlive the life; 0.99 means B1."
     )
     confidence: Probability = Field(default=0.95, description="One minus the consumer's risk, such as 0.95.")
     good_ratio: Annotated[float, _Number, Field(gt=1, le=1e12)] | None = Field(
-        default=None,
-        description="A lot with this multiple of the life must pass, but for the producer's risk.",
+        default=None, description="A lot with this multiple of the life must pass, but for the producer's risk."
     )
     producer_risk: Probability = Field(default=0.05, description="The chance of rejecting a good lot.")
-    unit: Label | None = Field(
-        default=None, description="The unit of the life and the test time, such as hours."
-    )
+    unit: Label | None = Field(default=None, description="The unit of the life and the test time, such as hours.")
 
 
 class PlanSettings(BaseModel):
-    test_time: Positive | None = Field(
-        default=None, description="When the test stops; by default, at the life."
-    )
+    test_time: Positive | None = Field(default=None, description="When the test stops; by default, at the life.")
     c: Failures | None = Field(
-        default=None,
-        description="The failures allowed; by default the most that the lot's units allow, or 0.",
+        default=None, description="The failures allowed; by default the most that the lot's units allow, or 0."
     )
-    count_model: Literal["binomial", "poisson"] = Field(
-        default="binomial", description="binomial or poisson."
-    )
+    count_model: Literal["binomial", "poisson"] = Field(default="binomial", description="binomial or poisson.")
     units: Count | None = Field(
         default=None,
-        description="The units on test: those not in the file survived. Without a test time, a plan finds the shortest.",
+        description="The units on test; any not in the file survived. With no test time, plan finds the shortest.",
     )
-    n: Count | None = Field(
-        default=None, description="The sample size, where a contract already fixes the plan."
-    )
-    lot_size: Count | None = Field(
-        default=None, description="The units in the whole lot, for a finite-lot plan."
-    )
+    n: Count | None = Field(default=None, description="The sample size, where a contract already fixes the plan.")
+    lot_size: Count | None = Field(default=None, description="The units in the whole lot, for a finite-lot plan.")
     double: bool = Field(default=False, description="Design a two-stage plan; needs the good ratio.")
     n2: Count | None = Field(default=None, description="The second sample of a given double plan.")
-    c2: StageFailures | None = Field(
-        default=None, description="The failures that it allows over both stages."
-    )
+    c2: StageFailures | None = Field(default=None, description="The failures that it allows over both stages.")
     r1: StageFailures | None = Field(
         default=None, description="The first-stage failures that reject; by default c2 + 1."
     )
     group_size: Annotated[int, _Number, Field(ge=1, le=10_000)] | None = Field(
         default=None, description="The units in each tester of a group plan."
     )
-    unit_cost: Cost | None = Field(
-        default=None, description="The cost of testing one unit, for the cheapest plan."
-    )
-    hour_cost: Cost | None = Field(
-        default=None, description="The cost of running the test for one unit of time."
-    )
-    max_units: Count | None = Field(
-        default=None, description="The most units that the cheapest plan may use."
-    )
-    max_time: Positive | None = Field(
-        default=None, description="Its longest test; by default ten times the life."
-    )
+    unit_cost: Cost | None = Field(default=None, description="The cost of testing one unit, for the cheapest plan.")
+    hour_cost: Cost | None = Field(default=None, description="The cost of running the test for one unit of time.")
+    max_units: Count | None = Field(default=None, description="The most units that the cheapest plan may use.")
+    max_time: Positive | None = Field(default=None, description="Its longest test; by default ten times the life.")
     acceleration: Annotated[float, _Number, Field(ge=1e-12, le=1e12)] = Field(
         default=1.0, description="The time in use that one unit of time on test is worth."
     )
@@ -108,9 +84,7 @@ class ModelSettings(BaseModel):
     bootstrap: Annotated[int, _Number, Field(ge=0, le=100_000)] = Field(
         default=999, description="The refits behind each p-value; 0 skips them."
     )
-    seed: Annotated[int, _Number, Field(ge=0)] = Field(
-        default=20_130_117, description="The seed of the bootstrap."
-    )
+    seed: Annotated[int, _Number, Field(ge=0)] = Field(default=20_130_117, description="The seed of the bootstrap.")
 
     @field_validator("family", mode="before")
     @classmethod
@@ -125,20 +99,16 @@ class ModelSettings(BaseModel):
         pairs = [[part.strip() for part in pair.split("=")] for pair in str(value).split(",")]
         if any(len(pair) != 2 for pair in pairs) or len({pair[0] for pair in pairs}) < len(pairs):
             raise ValueError("should name each shape once, as in shape=1.5")
-        return {name: number for name, number in pairs}  # noqa: C416 (dict() does not type-check on lists)
+        return {pair[0]: pair[1] for pair in pairs}
 
 
 class HistorySettings(BaseModel):
-    history: Path | None = Field(
-        default=None, description="Earlier life data to fit; by default the lot itself."
-    )
+    history: Path | None = Field(default=None, description="Earlier life data to fit; by default the lot itself.")
     guard: bool = Field(default=True, description="Allow for the shape being estimated; the papers do not.")
 
 
 class ReportSettings(BaseModel):
-    report: Literal["html", "pdf", "both", "none"] = Field(
-        default="both", description="html, pdf, both or none."
-    )
+    report: Literal["html", "pdf", "both", "none"] = Field(default="both", description="html, pdf, both or none.")
     paper: Literal["a4", "letter"] = Field(default="a4", description="The PDF's paper: a4 or letter.")
     product: Label | None = Field(default=None, description="The product's name.")
     laboratory: Label | None = Field(default=None, description="The name and address of the laboratory.")

@@ -39,37 +39,30 @@ class Gate:
     agreed: Planning | None = None
 
 
-def decide_file(gate: Gate, data: Data, progress: Progress | None = None) -> tuple[Result, ...]:
-    """A result for each lot in a file."""
+def read_lot_file(gate: Gate, data: Data) -> Reading:
     terms = gate.terms
-    if terms.unit_cost is not None and not (gate.knowledge or gate.agreed):
+    chooses_time = terms.unit_cost is not None
+    if chooses_time and not (gate.knowledge or gate.agreed):
         raise InputError(
             "The cheapest plan is chosen before the test: give --history, a stated shape or a saved --plan."
         )
     test_time = gate.agreed.plan.test_time if gate.agreed and gate.agreed.plan else terms.test_time
-    reading = read_lots(data, gate.spec, test_time, terms.time if terms.unit_cost is None else None)
+    return read_lots(data, gate.spec, test_time, None if chooses_time else terms.time)
+
+
+def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> Result:
+    spec, terms, tested = gate.spec, gate.terms, Tested(lot.data, lot.stages, lot.groups)
     if terms.units and (reading.added_survivors or gate.knowledge is None):
-        terms = replace(
-            terms, test_time=terms.time
-        )  # `units` describes the file, and asks for no shorter test
-    return tuple(_decide_lot(gate, terms, lot, reading, progress) for lot in reading.lots)
-
-
-def _decide_lot(gate: Gate, terms: Terms, lot: Lot, reading: Reading, progress: Progress | None) -> Result:
-    spec, tested = gate.spec, Tested(lot.data, lot.stages, lot.groups)
+        terms = replace(terms, test_time=terms.time)  # `units` describes the file; it asks for no shorter test
     fit_lot = gate.blank.analysis is None and gate.agreed is None
+
     analysis = fit_stage(lot.data, spec, progress) if fit_lot else gate.blank.analysis
     knowledge = gate.knowledge or knowledge_of(terms, None, analysis, guard=spec.guard, from_history=False)
     size = full_groups(tested, terms.group_size) if terms.group_size else lot.data.units
     planning = gate.agreed or make_plan(terms, knowledge, size)
     decision = decide(planning, tested)
 
-    if analysis and fit_lot:
-        doubts = analysis.warnings
-    elif planning.plan and not planning.plan.model_free:
-        doubts = tuple(checks.lot_against_model(lot.data, planning.plan.basis, spec))
-    else:
-        doubts = ()
+    doubts = analysis.warnings if analysis and fit_lot else checks.lot_against_plan(lot.data, planning.plan, spec)
     return replace(
         gate.blank,
         lot=lot.name or PurePath(reading.source.name).stem,
@@ -88,14 +81,8 @@ def open_gate(
     """Do once what does not depend on the lot. `files` holds the contents of the files that the spec names."""
     if "plan" in files:
         spec, agreed, fingerprint = thaw(files["plan"], spec)
-        return Gate(
-            spec, agreed.terms, replace(blank_result(spec, files), fingerprint=fingerprint), agreed=agreed
-        )
-    blank, terms, stated = (
-        blank_result(spec, files),
-        terms_of(spec),
-        stated_model(families_of(spec), spec.shape),
-    )
+        return Gate(spec, agreed.terms, replace(blank_result(spec, files), fingerprint=fingerprint), agreed=agreed)
+    blank, terms, stated = (blank_result(spec, files), terms_of(spec), stated_model(families_of(spec), spec.shape))
     if (history := files.get("history") if history is None else history) is not None:
         blank = with_fit(blank, "history", read_history(history, spec), spec, progress)
     elif stated is None:
@@ -116,14 +103,8 @@ def with_fit(
     blank: Result, role: str, reading: Reading, spec: Spec, progress: Progress | None, nested: bool = False
 ) -> Result:
     analysis = fit_stage(reading.data, spec, progress, nested)
-    warnings: tuple[Notice, ...] = (
-        *reading.warnings,
-        *checks.pooled_lots(reading, analysis),
-        *analysis.warnings,
-    )
-    return replace(
-        blank, sources={**blank.sources, role: reading.source}, analysis=analysis, warnings=warnings
-    )
+    warnings: tuple[Notice, ...] = (*reading.warnings, *checks.pooled_lots(reading, analysis), *analysis.warnings)
+    return replace(blank, sources={**blank.sources, role: reading.source}, analysis=analysis, warnings=warnings)
 
 
 def fit_stage(data: LifeData, spec: Spec, progress: Progress | None, nested: bool = False) -> Analysis:
@@ -141,9 +122,7 @@ def _analyse(
     nested: bool,
     progress: Progress | None,
 ) -> Analysis:
-    return analyse(
-        data, families, dict(shape), bootstrap=bootstrap, seed=seed, nested=nested, progress=progress
-    )
+    return analyse(data, families, dict(shape), bootstrap=bootstrap, seed=seed, nested=nested, progress=progress)
 
 
 def families_of(spec: Spec) -> tuple[Family, ...]:

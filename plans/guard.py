@@ -38,12 +38,7 @@ class Guard(Basis):
     name = "guarded"
 
     def __init__(
-        self,
-        criterion: Criterion,
-        clouds: Sequence[Cloud],
-        model: Model | None,
-        confidence: float,
-        independent: bool,
+        self, criterion: Criterion, clouds: Sequence[Cloud], model: Model | None, confidence: float, independent: bool
     ) -> None:
         self.criterion, self.clouds, self.independent = criterion, tuple(clouds), independent
         self._levels, self._at_z = guard_levels(confidence)
@@ -73,9 +68,7 @@ class Guard(Basis):
         levels = np.r_[self._levels, 2.0 * self._levels[-1] - self._levels[-2]]
         cuts = (levels[1:] + levels[:-1]) / 2.0
         weights = np.diff(special.ndtr(np.r_[-np.inf, -cuts[::-1], cuts[:-1], np.inf]))
-        return Chance(
-            np.concatenate([bound[..., None], harmful[..., ::-1], helpful[..., 1:]], axis=-1), weights
-        )
+        return Chance(np.concatenate([bound[..., None], harmful[..., ::-1], helpful[..., 1:]], axis=-1), weights)
 
     @quiet
     def _extremes(self, time_ratio: Array) -> tuple[Array, Array]:
@@ -92,9 +85,7 @@ class Guard(Basis):
     def _rings(self) -> tuple[Array, Array, Array]:
         """The models in order of distance, where each ring of them begins, and the last ring within each level."""
         order = np.argsort(self._distance, kind="stable")
-        rings, firsts = np.unique(
-            np.searchsorted(self._levels, self._distance[order] - 1e-9), return_index=True
-        )
+        rings, firsts = np.unique(np.searchsorted(self._levels, self._distance[order] - 1e-9), return_index=True)
         return order, firsts, np.maximum(np.searchsorted(rings, np.arange(len(self._levels)), "right") - 1, 0)
 
     @cached_property
@@ -102,10 +93,7 @@ class Guard(Basis):
         if self.criterion.name == "mean":
             return [cloud.log_mean for cloud in self.clouds]
         lives = (self.criterion.log_value(cloud.family, list(cloud.shapes.T)) for cloud in self.clouds)
-        return [
-            np.broadcast_to(life, cloud.distance.shape)
-            for life, cloud in zip(lives, self.clouds, strict=True)
-        ]
+        return [np.broadcast_to(life, cloud.distance.shape) for life, cloud in zip(lives, self.clouds, strict=True)]
 
     @quiet
     def _odds(self, time_ratio: Array) -> Array:
@@ -113,9 +101,7 @@ class Guard(Basis):
         log_ratio = np.log(time_ratio)[..., None]
         return np.concatenate(
             [
-                np.where(
-                    np.isposinf(life), np.inf, cloud.family.log_odds(log_ratio + life, list(cloud.shapes.T))
-                )
+                np.where(np.isposinf(life), np.inf, cloud.family.log_odds(log_ratio + life, list(cloud.shapes.T)))
                 for cloud, life in zip(self.clouds, self._log_lives, strict=True)
             ],
             axis=-1,

@@ -123,19 +123,13 @@ class Plan:
             return Performance(quality, lowest, highest)
         duration = self.test_time * scheme.running(p_now, p[:, None]) @ (weights * root)
         outgoing = p * scheme.uninspected(p, lot_size) / lot_size if lot_size else None
-        return Performance(
-            quality, lowest, highest, scheme.accept(p), scheme.average_units(p), duration, outgoing
-        )
+        return Performance(quality, lowest, highest, scheme.accept(p), scheme.average_units(p), duration, outgoing)
 
     def _rejection(self, quality_ratio: Array) -> Array:
-        return 1.0 - self.basis.at_most(np.asarray(self.time_ratio / quality_ratio)).average(
-            self.scheme.accept
-        )
+        return 1.0 - self.basis.at_most(np.asarray(self.time_ratio / quality_ratio)).average(self.scheme.accept)
 
     def __repr__(self) -> str:
-        return (
-            f"Plan({' '.join(self.instructions)} Consumer's risk {self.consumer_risk:.3g}, {self.basis.name})"
-        )
+        return f"Plan({' '.join(self.instructions)} Consumer's risk {self.consumer_risk:.3g}, {self.basis.name})"
 
 
 def design_plan(terms: Terms, basis: Basis, tested: int | None = None) -> Plan:

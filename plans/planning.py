@@ -43,9 +43,7 @@ def make_plan(terms: Terms, knowledge: Knowledge, tested: int | None = None) -> 
     try:
         plan = design_plan(terms, knowledge.basis, tested)
     except NoPlanError as error:
-        return Planning(
-            terms, None, f"{error} {_model_free_way(terms) or ''}".strip(), warnings=knowledge.warnings
-        )
+        return Planning(terms, None, f"{error} {_model_free_way(terms) or ''}".strip(), warnings=knowledge.warnings)
     warnings = (*(() if plan.model_free else knowledge.warnings), *_risk_warnings(plan))
     return Planning(terms, plan, guard=guard_cost(plan), warnings=warnings)
 
@@ -62,9 +60,7 @@ def guard_cost(plan: Plan) -> GuardCost | None:
         unguarded = design_plan(terms, KnownShape(basis.criterion, basis.model, "fitted"))
     except NoPlanError:
         unguarded = None
-    at_worst = (
-        None if unguarded is None else float(unguarded.scheme.accept(basis.band(unguarded.time_ratio)[0]))
-    )
+    at_worst = None if unguarded is None else float(unguarded.scheme.accept(basis.band(unguarded.time_ratio)[0]))
     advice = None
     if unguarded and plan.n * plan.test_time >= _EXPENSIVE * unguarded.n * unguarded.test_time:
         advice = _model_free_way(replace(plan.terms, c=plan.c), plan) or (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -69,14 +70,9 @@ def plan_table(
     if len(confidence) * len(c) * len(time_ratio) * len(qualities) > MOST_CELLS:
         raise InputError(f"The table would have more than {MOST_CELLS:,} cells: shorten the lists.")
     level, allowed, ratio, quality = (
-        grid.ravel()
-        for grid in np.meshgrid(confidence, c, np.array(time_ratio, float), qualities, indexing="ij")
+        grid.ravel() for grid in np.meshgrid(confidence, c, np.array(time_ratio, float), qualities, indexing="ij")
     )
-    units = (
-        smallest_n(counts, basis.at_least(ratio), allowed, 1.0 - level)
-        if n is None
-        else np.full(len(ratio), n)
-    )
+    units = smallest_n(counts, basis.at_least(ratio), allowed, 1.0 - level) if n is None else np.full(len(ratio), n)
     if quantity == "oc":
         values = acceptance(counts, basis.at_most(ratio / quality), units, allowed)
     elif quantity == "min-ratio":
@@ -88,13 +84,18 @@ def plan_table(
     else:
         values = units
     columns = (column.tolist() for column in (level, allowed, ratio, units, quality, values))
-    cells = tuple(
-        Cell(
-            *row[:3],
-            row[3] if row[3] <= counts.most_units else None,
-            row[4] if quantity == "oc" else None,
-            row[5] if row[3] <= counts.most_units and np.isfinite(row[5]) else None,
-        )
-        for row in zip(*columns, strict=True)
-    )
+    cells = tuple(_cell(counts, *row) for row in zip(*columns, strict=True))
     return Table(quantity, basis, counts, producer_risk, cells)
+
+
+def _cell(counts: Counts, confidence: float, c: int, time_ratio: float, n: int, quality: float, value: float) -> Cell:
+    exists = n <= counts.most_units
+    quality_ratio = None if math.isnan(quality) else quality
+    return Cell(
+        confidence,
+        c,
+        time_ratio,
+        n if exists else None,
+        quality_ratio,
+        value if exists and math.isfinite(value) else None,
+    )

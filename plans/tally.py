@@ -26,7 +26,8 @@ class Tally:
         unknown = ~failed & (data.start < test_time)
         withdrawn = unknown & data.survived
         owed = test_time - float(data.start[withdrawn].min(initial=test_time))
-        return cls(data.units, *(int(data.count[rows].sum()) for rows in (failed, unknown, withdrawn)), owed)
+        failures, undetermined, stopped = (int(data.count[rows].sum()) for rows in (failed, unknown, withdrawn))
+        return cls(data.units, failures, undetermined, stopped, owed)
 
     @property
     def at_worst(self) -> int:

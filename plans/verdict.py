@@ -57,9 +57,7 @@ def decide(planning: Planning, lot: Tested) -> Decision:
         ),
         "inconclusive": (*ruling.remedies, *_longer_test(plan, scheme, tally)),
     }[ruling.verdict]
-    ratio = _time_ratio_shown(
-        plan.basis, plan.scheme.counts, tally.units, tally.at_worst, terms.consumer_risk
-    )
+    ratio = _time_ratio_shown(plan.basis, plan.scheme.counts, tally.units, tally.at_worst, terms.consumer_risk)
     life = float(f"{plan.test_time * terms.acceleration / ratio:.10g}")
     shown = Demonstrated(life or None, _reliability(tally.units, tally.at_worst, terms.consumer_risk))
     as_tested = _with_scheme(plan, scheme) if scheme.n > plan.n else None

@@ -28,11 +28,7 @@ def coverage(characters: frozenset[str]) -> Coverage:
 
     shipped = Path(matplotlib.get_data_path(), "fonts", "ttf")
     folders = [str(shipped)]
-    missing = {
-        char
-        for char in characters
-        if ord(char) > 126 and unicodedata.category(char) not in ("Cc", "Cf", "Cs")
-    }
+    missing = {char for char in characters if ord(char) > 126 and unicodedata.category(char) not in ("Cc", "Cf", "Cs")}
     missing -= _drawn_by(str(shipped / "DejaVuSans.ttf"), missing)
     for font in _system_fonts() if missing else ():
         if missing and (found := _drawn_by(font, missing)):
@@ -44,23 +40,13 @@ def coverage(characters: frozenset[str]) -> Coverage:
 def with_font_warning(result: Result) -> Result:
     if result.settings["report"] not in ("pdf", "both"):
         return result
-    sources = [
-        (source.name, source.columns, source.codes, source.notes) for source in result.sources.values()
-    ]
-    shown = [
-        result.lot,
-        result.settings,
-        sources,
-        result.decision and result.decision.reason,
-        repr(result.warnings),
-    ]
+    sources = [(source.name, source.columns, source.codes, source.notes) for source in result.sources.values()]
+    shown = [result.lot, result.settings, sources, result.decision and result.decision.reason, repr(result.warnings)]
     text = json.dumps(shown, ensure_ascii=False)
     if not (missing := coverage(frozenset(char for char in text if not char.isascii())).missing):
         return result
     codes = ", ".join(f"U+{ord(char):04X}" for char in sorted(missing)[:8]) + ", …" * (len(missing) > 8)
-    message = (
-        f"No installed font has {codes}, so the PDF shows such codes instead. Install a font for that script."
-    )
+    message = f"No installed font has {codes}, so the PDF shows such codes instead. Install a font for that script."
     return replace(result, warnings=(*result.warnings, Notice("missing-font", message)))
 
 

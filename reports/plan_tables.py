@@ -8,7 +8,7 @@ import json
 from collections import defaultdict
 from dataclasses import fields
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,18 +17,19 @@ from lotgate.plans.kinds.problem import acceptance
 from lotgate.plans.tables import Cell
 
 from .document import Grid
-from .figures.style import BLUE, GREY, INK, VERMILION, set_axis
+from .figures.style import BLUE, GREEN, GREY, INK, VERMILION, set_axis
 from .wording import MISSING, fixed, law, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_LINES = [
-    {"color": colour, "ls": dashes}
-    for colour, dashes in zip(
-        (BLUE, VERMILION, INK, GREY, "#009E73"), ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1))), strict=True
-    )
+_LINES: list[dict[str, Any]] = [
+    {"color": BLUE, "ls": "-"},
+    {"color": VERMILION, "ls": "--"},
+    {"color": INK, "ls": "-."},
+    {"color": GREY, "ls": ":"},
+    {"color": GREEN, "ls": (0, (7, 1, 1, 1, 1, 1))},
 ]
 
 
@@ -36,7 +37,8 @@ def title_of(table: Table) -> str:
     what = {
         "sample-size": "Smallest sample size, by test time ÷ required life",
         "oc": "Chance of acceptance, by true life ÷ required life",
-        "min-ratio": f"True life ÷ required life for a producer's risk of {percent(table.producer_risk)}, by test time ÷ required life",
+        "min-ratio": f"True life ÷ required life for a producer's risk of {percent(table.producer_risk)}, "
+        "by test time ÷ required life",
     }[table.quantity]
     return f"{what}\n{_subject(table)}"
 
@@ -71,18 +73,11 @@ def as_csv(table: Table) -> str:
 def as_json(table: Table) -> str:
     model = table.basis.model
     assert model is not None
-    about = {
-        "family": model.family.name,
-        "shapes": model.named_shapes,
-        "criterion": table.basis.criterion.name,
-    }
+    about = {"family": model.family.name, "shapes": model.named_shapes, "criterion": table.basis.criterion.name}
     about |= {"count_model": table.counts.name}
     cells = [vars(cell) for cell in table.cells]
     return (
-        json.dumps(
-            {"format": 1, "quantity": table.quantity, **about, "cells": cells}, indent=1, allow_nan=False
-        )
-        + "\n"
+        json.dumps({"format": 1, "quantity": table.quantity, **about, "cells": cells}, indent=1, allow_nan=False) + "\n"
     )
 
 

@@ -80,12 +80,9 @@ class Result:
     @cached_property
     def number(self) -> str:
         """The report number: the same for the same data, settings and version, and otherwise unique."""
-        data = self.data and hashlib.sha256(
-            self.data.start.tobytes() + self.data.end.tobytes() + self.data.count.tobytes()
-        )
         settings = {key: value for key, value in self.settings.items() if key not in ("report", "paper")}
         hashes = [
-            data and data.hexdigest(),
+            self.data and self.data.digest,
             *(source.sha256 for source in self.sources.values()),
             self.fingerprint,
         ]
@@ -103,10 +100,9 @@ class Result:
         if self.planning:
             terms = self.planning.terms
             percents.add(round(100.0 * (terms.criterion.fraction or 0.5), 12))
-            times = [terms.life_on_test]
-        return _shared_estimates(
-            self.selected, self.settings["confidence"], tuple(sorted(percents)), tuple(times)
-        )
+            one_unit = len({source.time_unit for source in self.sources.values()} - {None}) < 2
+            times = [terms.life_on_test] * one_unit
+        return _shared_estimates(self.selected, self.settings["confidence"], tuple(sorted(percents)), tuple(times))
 
     @property
     def extrapolations(self) -> tuple[Notice, ...]:
@@ -128,10 +124,7 @@ class Result:
 
         if self.decision:
             found = self.to_dict()
-            plan = {
-                key: (found["plan"] or {}).get(key)
-                for key in ("n", "c", "test_time", "consumer_risk", "basis")
-            }
+            plan = {key: (found["plan"] or {}).get(key) for key in ("n", "c", "test_time", "consumer_risk", "basis")}
             return pd.DataFrame([{"lot": self.lot, "verdict": self.verdict, **found["observed"], **plan}])
         if self.plan:
             return pd.DataFrame(vars(self.plan.curve)).dropna(axis="columns", how="all")
@@ -142,9 +135,7 @@ class Result:
         """One of the report's figures, by default its first: test, oc, probability, qq, survival, hazard, cost."""
         pictures = {picture.name: picture for picture in self._report.pictures}
         if (name := name or next(iter(pictures), "")) not in pictures:
-            raise InputError(
-                f"This result has no figure named '{name}'; it has {', '.join(pictures) or 'none'}."
-            )
+            raise InputError(f"This result has no figure named '{name}'; it has {', '.join(pictures) or 'none'}.")
         return pictures[name].figure()
 
     def to_html(self) -> str:

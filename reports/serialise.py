@@ -18,8 +18,7 @@ def as_schema(result: Result) -> schema.ResultJson:
     parts: dict[str, Any] = {"format": 1}
     if decision := result.decision:
         parts |= {
-            name: getattr(decision, name)
-            for name in ("verdict", "reason", "next_steps", "observed", "demonstrated")
+            name: getattr(decision, name) for name in ("verdict", "reason", "next_steps", "observed", "demonstrated")
         }
         parts["lot"] = result.lot
     if result.planning:
@@ -36,8 +35,7 @@ def as_schema(result: Result) -> schema.ResultJson:
 def _plan(result: Result, plan: Plan, guard: GuardCost | None) -> dict[str, Any]:
     columns = {name: values.tolist() for name, values in vars(plan.landmarks).items() if values is not None}
     parts = {
-        name: getattr(plan, name)
-        for name in (*schema.RisksJson.model_fields, "kind", "model_free", "instructions")
+        name: getattr(plan, name) for name in (*schema.RisksJson.model_fields, "kind", "model_free", "instructions")
     }
     parts |= {field.name: getattr(plan.scheme, field.name) for field in fields(plan.scheme)}
     parts |= {
@@ -72,11 +70,7 @@ def _analysis(analysis: Analysis) -> dict[str, Any]:
         "fits": [_fit(candidate) for candidate in analysis.candidates],
     }
     if shape_test := analysis.shape_test:
-        test = (
-            vars(shape_test.test)
-            if shape_test.test
-            else dict.fromkeys(("statistic", "df", "p", "p_bootstrap"))
-        )
+        test = vars(shape_test.test) if shape_test.test else dict.fromkeys(("statistic", "df", "p", "p_bootstrap"))
         parts["shape_test"] = test | {"fit": _fit(shape_test.fixed)}
     if analysis.nested_tests:
         parts["nested_tests"] = [vars(each) | vars(each.test) for each in analysis.nested_tests]

@@ -16,9 +16,7 @@ TONES = {"accept": "bold blue", "reject": "bold red", "inconclusive": "bold yell
 def render_terminal(report: Report) -> Group:
     banner = report.banner
     subject = f"  {printable(report.subject)}" if report.subject else ""
-    headline = Plain.assemble(
-        (banner.word, TONES.get(banner.tone, "bold")), subject, f"\n{printable(banner.sentence)}"
-    )
+    headline = Plain.assemble((banner.word, TONES.get(banner.tone, "bold")), subject, f"\n{printable(banner.sentence)}")
     return Group(headline, *(part for block in report.front for part in _rendered(block)))
 
 

@@ -18,9 +18,7 @@ FamilyChoice = str | Family | Sequence[str | Family] | None
 
 _ROOT_2 = 2.0**0.5
 _MO_EXPONENTIAL = MarshallOlkin(Exponential(), "alpha", "a log-logistic law of shape 1", "a logistic law")
-_LOMAX = SpecialCase(
-    "lomax", Burr12(), (1.0,), Shape("alpha", low=LOGARITHMIC_TAIL, high="an exponential law")
-)
+_LOMAX = SpecialCase("lomax", Burr12(), (1.0,), Shape("alpha", low=LOGARITHMIC_TAIL, high="an exponential law"))
 
 _DEFAULT = (
     Exponential(),
@@ -62,9 +60,7 @@ _catalogue: dict[str, Family] = {family.name: family for family in (*_DEFAULT, *
 def register_family(family: Family) -> None:
     """Make a family of your own available by its name, and part of `all`."""
     if not re.fullmatch(r"[a-z][a-z0-9_-]*", getattr(family, "name", "")) or family.name == "all":
-        raise InputError(
-            "Give the family a `name` of lower-case letters, digits and dashes, other than 'all'."
-        )
+        raise InputError("Give the family a `name` of lower-case letters, digits and dashes, other than 'all'.")
     if family.name in _catalogue:
         raise InputError(f"A family named '{family.name}' exists already: choose another name.")
     if len(family.shapes) > 2 or "scale" in family.shape_names:

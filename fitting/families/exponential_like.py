@@ -3,14 +3,7 @@
 import numpy as np
 from scipy import special
 
-from ..numerics import (
-    Array,
-    complement_hazard,
-    log_complement_hazard,
-    log_expm1_exp,
-    log_softplus,
-    softplus,
-)
+from ..numerics import Array, complement_hazard, log_complement_hazard, log_expm1_exp, log_softplus, softplus
 from .base import LOGARITHMIC_TAIL, Family, Shape, Shapes
 
 

@@ -47,9 +47,7 @@ class Gamma(Family):
         # Measured from the mode, since a·x, e^x and log Γ(a) cancel for a large shape.
         a = np.asarray(shapes[0])
         log_a = np.log(a)
-        stirling = (
-            0.5 * (log_a - np.log(2.0 * np.pi)) - (1 / 12 - (1 / 360 - 1 / (1260 * a * a)) / (a * a)) / a
-        )
+        stirling = 0.5 * (log_a - np.log(2.0 * np.pi)) - (1 / 12 - (1 / 360 - 1 / (1260 * a * a)) / (a * a)) / a
         at_mode = np.where(a > 50.0, stirling, a * (log_a - 1.0) - special.gammaln(a))
         offset = x - log_a
         return at_mode - a * (np.expm1(offset) - offset)

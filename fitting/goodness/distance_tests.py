@@ -57,14 +57,10 @@ def goodness_of(fit: Fit, design: Design, positions: Steps, replicates: int, see
         p = p_value(refitted, observed, 1e-9) if len(refitted) else None
         known = known if complete else p_value(unfitted, observed, 1e-9)
     ks, ad, cvm = (
-        DistanceTest(
-            float(statistics[i]), *(None if found is None else float(found[i]) for found in (p, known))
-        )
+        DistanceTest(float(statistics[i]), *(None if found is None else float(found[i]) for found in (p, known)))
         for i in range(3)
     )
-    return Goodness(
-        ks, ad, cvm, _qq_r2(fit.model.quantile(positions.fraction), positions.time), drawn, failed
-    )
+    return Goodness(ks, ad, cvm, _qq_r2(fit.model.quantile(positions.fraction), positions.time), drawn, failed)
 
 
 def _simulate(parent: Parent, count: int, seed: int, with_unfitted: bool) -> tuple[Array, Array]:

@@ -64,9 +64,7 @@ def _lattice(values: Array, step: float, below: bool, above: bool) -> Array:
 def _rounded(data: LifeData, centre: float, step: float) -> tuple[GroupedExperiment, ...]:
     """Cells for times rounded to the nearest step, rounded up, and rounded down."""
     values = data.end[data.exact & (data.end > 0)]
-    dense = (
-        step and len(values) > 1 and np.median(np.diff(values)) < 2.5 * step and np.ptp(values) < 1e4 * step
-    )
+    dense = step and len(values) > 1 and np.median(np.diff(values)) < 2.5 * step and np.ptp(values) < 1e4 * step
     places = _lattice(values, step, True, True) if dense else values
     following = np.r_[places[1:], 2.0 * places[-1] - np.r_[0.0, places][-2]]
     if step and len(places) > _MOST_CELLS:
@@ -95,12 +93,7 @@ def _inspected(data: LifeData, centre: float) -> GroupedExperiment:
     else:
         widths = (data.end - data.start)[~data.survived & (data.start > 0)]
         step = _common_step(visits)
-        even = (
-            step
-            and widths.size
-            and np.allclose(widths, step, rtol=1e-5, atol=0)
-            and np.ptp(visits) < 1e4 * step
-        )
+        even = step and widths.size and np.allclose(widths, step, rtol=1e-5, atol=0) and np.ptp(visits) < 1e4 * step
         if even:
             visits = _lattice(visits, step, below=bool(data.start.all()), above=not data.survivors)
         edges = _thinned(visits, data, _MOST_CELLS)
@@ -116,9 +109,7 @@ def _thinned(edges: Array, data: LifeData, most: int, always: bool = False) -> A
     if len(edges) <= (1 if always else most):
         return edges
     failed = ~data.survived
-    passed = np.cumsum(
-        np.bincount(np.searchsorted(edges, data.end[failed]), data.count[failed], len(edges) + 1)
-    )
+    passed = np.cumsum(np.bincount(np.searchsorted(edges, data.end[failed]), data.count[failed], len(edges) + 1))
     wanted = data.failures * np.sin(np.linspace(0.0, np.pi / 2.0, most + 1)[1:]) ** 2
     return edges[np.unique(np.minimum(np.searchsorted(passed, np.round(wanted).clip(1)), len(edges) - 1))]
 
@@ -143,8 +134,5 @@ def _counted(data: LifeData, edges: Array, centre: float) -> GroupedExperiment:
     survivors = np.bincount(lower, stopped, top) - later + np.r_[0.0, later[:-1]]
     at = np.flatnonzero(survivors[1:]) + 1
     return GroupedExperiment.of(
-        np.log(edges / centre),
-        np.r_[first, at],
-        np.r_[last, np.full(len(at), top)],
-        np.r_[count, survivors[at]],
+        np.log(edges / centre), np.r_[first, at], np.r_[last, np.full(len(at), top)], np.r_[count, survivors[at]]
     )

@@ -59,9 +59,7 @@ class GroupedExperiment:
     def failures(self) -> Array:
         return self.counts[:, np.isfinite(self.bounds[self.last])].sum(axis=1)
 
-    def repeat(
-        self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator
-    ) -> GroupedExperiment:
+    def repeat(self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator) -> GroupedExperiment:
         odds = np.r_[-np.inf, likelihood.odds(point, self.bounds[1:-1]), np.inf]
         chances = self.share * np.nan_to_num(np.exp(log_between(odds[self.first], odds[self.last])))
         drawn = rng.multinomial(round(self.counts[0].sum()), chances / chances.sum(), size=count)
@@ -104,11 +102,7 @@ def _shares(first: Array, last: Array, count: Array, top: int) -> dict[tuple[int
     survivor = last == top
     closed = ~survivor & (first > 0)
     once = not closed.any()
-    usual = (
-        top
-        if once
-        else int(np.quantile((last - first)[closed], 0.5, weights=count[closed], method="inverted_cdf"))
-    )
+    usual = top if once else int(np.quantile((last - first)[closed], 0.5, weights=count[closed], method="inverted_cdf"))
     stopped = np.bincount(first[survivor], count[survivor], top)
     passed = np.cumsum(np.bincount(first, count, top)[::-1])[::-1]
     goes_on = np.zeros(top) if once else 1.0 - stopped / np.maximum(passed, 1e-300)

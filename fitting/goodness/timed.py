@@ -45,12 +45,8 @@ class TimedTrials:
         step, found = max(1, _BLOCK // width), []
         for first in range(0, count, step):
             rows = slice(first, first + step)
-            odds = likelihood.family.log_odds(
-                self.sample.exact[rows] - location[rows], [s[rows] for s in shapes]
-            )
-            found.append(
-                _distances(odds, self.level[rows] if len(self.level) > 1 else self.level, end_odds[rows, 0])
-            )
+            odds = likelihood.family.log_odds(self.sample.exact[rows] - location[rows], [s[rows] for s in shapes])
+            found.append(_distances(odds, self.level[rows] if len(self.level) > 1 else self.level, end_odds[rows, 0]))
         return np.concatenate(found) * (1.0, self.units, self.units)
 
 
@@ -87,9 +83,7 @@ class TimedExperiment:
         """The units on test just before each row."""
         return (self.data.units - np.cumsum(self.data.count) + self.data.count).astype(float)
 
-    def repeat(
-        self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator
-    ) -> TimedTrials:
+    def repeat(self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator) -> TimedTrials:
         seen = self.observed.sample
         stops = seen.points[0]
         at_last_failure = len(stops) == 1 and stops[0] == seen.exact[0, -1] and seen.exact_weight[0, -1] == 1

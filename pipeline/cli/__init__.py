@@ -7,11 +7,20 @@ from typing import Annotated
 
 import typer
 
-from . import single
+from . import scheduled, single
 from .console import tell
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (single.run, single.fit, single.plan, single.table):
+for command in (
+    single.run,
+    single.fit,
+    single.plan,
+    single.table,
+    scheduled.batch,
+    scheduled.lots,
+    scheduled.verify,
+    scheduled.init,
+):
     app.command()(command)
 
 
@@ -25,9 +34,7 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _lotgate(
-    version: Annotated[
-        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
 ) -> None:
     """Decide whether a production lot lives long enough. Start with: lotgate run LOT.csv --life 1000 --criterion B10"""
 
@@ -45,9 +52,7 @@ def main() -> None:
         from lotgate.fitting import InputError
 
         if not isinstance(error, InputError):
-            tell(
-                "lotgate failed through a fault of its own, and decided nothing. Please report what follows."
-            )
+            tell("lotgate failed through a fault of its own, and decided nothing. Please report what follows.")
             raise
         tell(f"lotgate: {error}")
         sys.exit(2)

@@ -15,9 +15,7 @@ if TYPE_CHECKING:
 
     from lotgate.reports import Result
 
-SpecOption = Annotated[
-    Path | None, typer.Option(help="A TOML file of settings; flags override it.", metavar="FILE")
-]
+SpecOption = Annotated[Path | None, typer.Option(help="A TOML file of settings; flags override it.", metavar="FILE")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 CsvOption = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 
@@ -75,8 +73,6 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = (BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
-    ) as bar:
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
         task = bar.add_task("Reading", total=None)
         yield lambda doing, done, total: bar.update(task, description=doing, completed=done, total=total)

@@ -23,27 +23,14 @@ FIT_SETTINGS = (
     *("confidence", "unit", "test_time", "units"),
     *(*ModelSettings.model_fields, *ReportSettings.model_fields, *ReadOptions.model_fields),
 )
-TABLE_SETTINGS = (
-    "criterion",
-    "reliability",
-    "producer_risk",
-    "count_model",
-    "n",
-    "lot_size",
-    "family",
-    "shape",
-)
+TABLE_SETTINGS = ("criterion", "reliability", "producer_risk", "count_model", "n", "lot_size", "family", "shape")
 
 
 def with_settings(keys: Iterable[str]) -> Callable[[_Command], _Command]:
     """Replace a command's `**settings` by a flag for each key. A flag that is not given arrives as None."""
 
     def decorate(command: _Command) -> _Command:
-        own = [
-            each
-            for each in inspect.signature(command).parameters.values()
-            if each.kind is not each.VAR_KEYWORD
-        ]
+        own = [each for each in inspect.signature(command).parameters.values() if each.kind is not each.VAR_KEYWORD]
         parameters = [*own, *map(_parameter, keys)]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {each.name: each.annotation for each in parameters}

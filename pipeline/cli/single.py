@@ -6,25 +6,13 @@ from typing import Annotated, Any
 
 import typer
 
-from .console import (
-    CsvOption,
-    JsonOption,
-    SpecOption,
-    progress_bar,
-    show,
-    show_data,
-    show_result,
-    tell,
-    tell_files,
-)
+from .console import CsvOption, JsonOption, SpecOption, progress_bar, show, show_data, show_result, tell, tell_files
 from .flags import EVERY_SETTING, FIT_SETTINGS, TABLE_SETTINGS, with_settings
 
 # From the worst verdict to the best.
 _EXIT_STATUS = {"reject": 3, "inconclusive": 4, "accept": 0}
 
-OutOption = Annotated[
-    Path | None, typer.Option(help="Also write JSON and reports into this folder.", metavar="DIR")
-]
+OutOption = Annotated[Path | None, typer.Option(help="Also write JSON and reports into this folder.", metavar="DIR")]
 
 
 def _list_option(meaning: str) -> Any:
@@ -35,9 +23,7 @@ def _list_option(meaning: str) -> Any:
 def run(
     lot: Annotated[str, typer.Argument(help="The lot's failure data; - is standard input.", metavar="LOT")],
     spec: SpecOption = None,
-    out: Annotated[
-        Path, typer.Option(help="The folder for the JSON and the reports.", metavar="DIR")
-    ] = Path(),
+    out: Annotated[Path, typer.Option(help="The folder for the JSON and the reports.", metavar="DIR")] = Path(),
     as_json: JsonOption = False,
     **settings: Any,
 ) -> None:
@@ -50,10 +36,7 @@ def run(
     together = as_json and len(results) > 1
     if together:
         show_data(
-            json.dumps(
-                {"format": 1, "verdict": worst, "lots": [each.to_dict() for each in results]}, indent=1
-            )
-            + "\n"
+            json.dumps({"format": 1, "verdict": worst, "lots": [each.to_dict() for each in results]}, indent=1) + "\n"
         )
     for result in results:
         if together:
@@ -86,9 +69,7 @@ def plan(
     save: Annotated[
         Path | None, typer.Option(help="Freeze the plan in this file, for run --plan.", metavar="FILE")
     ] = None,
-    instruction: Annotated[
-        Path | None, typer.Option(help="Write a one-page test instruction.", metavar="PDF")
-    ] = None,
+    instruction: Annotated[Path | None, typer.Option(help="Write a one-page test instruction.", metavar="PDF")] = None,
     as_json: JsonOption = False,
     **settings: Any,
 ) -> None:
@@ -97,12 +78,7 @@ def plan(
 
     with progress_bar() as progress:
         result = api.plan(
-            spec=spec,
-            out=_folder(out, settings),
-            save=save,
-            instruction=instruction,
-            progress=progress,
-            **settings,
+            spec=spec, out=_folder(out, settings), save=save, instruction=instruction, progress=progress, **settings
         )
     show_result(result, as_json)
     for path in filter(None, (save, instruction)):
@@ -113,17 +89,11 @@ def plan(
 def table(
     quantity: Annotated[str, typer.Argument(help="Which table.", metavar="sample-size|oc|min-ratio")],
     confidence: Annotated[str | None, _list_option("Confidences")] = None,
-    c: Annotated[
-        str | None, typer.Option("--c", help="Acceptance numbers, as a comma list.", metavar="LIST")
-    ] = None,
+    c: Annotated[str | None, typer.Option("--c", help="Acceptance numbers, as a comma list.", metavar="LIST")] = None,
     time_ratio: Annotated[str | None, _list_option("Test times divided by the required life")] = None,
-    quality_ratio: Annotated[
-        str | None, _list_option("For oc: true lives divided by the required life")
-    ] = None,
+    quality_ratio: Annotated[str | None, _list_option("For oc: true lives divided by the required life")] = None,
     spec: SpecOption = None,
-    plot: Annotated[
-        Path | None, typer.Option(help="Also draw the table, as PNG, SVG or PDF.", metavar="FILE")
-    ] = None,
+    plot: Annotated[Path | None, typer.Option(help="Also draw the table, as PNG, SVG or PDF.", metavar="FILE")] = None,
     as_csv: CsvOption = False,
     as_json: JsonOption = False,
     **settings: Any,
@@ -137,17 +107,13 @@ def table(
     from ..output import write_files
 
     lists = {"confidence": confidence, "c": c, "time_ratio": time_ratio, "quality_ratio": quality_ratio}
-    given: dict[str, Any] = {"quantity": quantity} | {
-        key: text for key, text in lists.items() if text is not None
-    }
+    given: dict[str, Any] = {"quantity": quantity} | {key: text for key, text in lists.items() if text is not None}
     made = api.table(spec=spec, **given, **settings)
     if plot:
         from lotgate.reports.figures.canvas import as_bytes
 
         if (kind := plot.suffix.lower()[1:]) not in ("png", "svg", "pdf"):
-            raise InputError(
-                f"{plot} is not a kind of figure that lotgate draws: end its name in .png, .svg or .pdf."
-            )
+            raise InputError(f"{plot} is not a kind of figure that lotgate draws: end its name in .png, .svg or .pdf.")
         write_files({plot: as_bytes(plan_tables.as_figure(made), kind)})
         tell(f"Wrote {plot}")
     if as_json or as_csv:

@@ -35,13 +35,7 @@ def columns_of(grid: Grid, layout: Layout, options: ReadOptions, account: Accoun
         _check_lengths(grid, layout, kept)
         rows = [row if len(row) == width else row + ("",) * (width - len(row)) for row in rows]
     return [
-        Column(
-            i + 1,
-            parse_header(cell_at(layout.header, i)),
-            list(map(itemgetter(i), rows)),
-            lines,
-            grid.line_word,
-        )
+        Column(i + 1, parse_header(cell_at(layout.header, i)), list(map(itemgetter(i), rows)), lines, grid.line_word)
         for i in range(width)
     ]
 
@@ -53,9 +47,7 @@ def _is_list(rows: list[Row], layout: Layout, options: ReadOptions) -> bool:
         return False
     cells = filled(rows[0])
     # Two or three numbers could as well be one row of time, status and count.
-    return all(map(is_number, cells)) and (
-        len(cells) > 3 or (len(cells) == 3 and not {"0", "1"} & set(cells))
-    )
+    return all(map(is_number, cells)) and (len(cells) > 3 or (len(cells) == 3 and not {"0", "1"} & set(cells)))
 
 
 def _unit_rows(grid: Grid, layout: Layout, account: Account) -> list[int]:
@@ -107,11 +99,7 @@ def _footer_start(grid: Grid, layout: Layout) -> int:
 
 def _is_prose(row: Row, key: int) -> bool:
     text = " ".join(filled(row))
-    if (
-        is_value(cell_at(row, key))
-        or any(map(is_status, row))
-        or (not text[0].isalpha() and text[0] not in "#*")
-    ):
+    if is_value(cell_at(row, key)) or any(map(is_status, row)) or (not text[0].isalpha() and text[0] not in "#*"):
         return False
     if parse_header(cell_at(row, key)).sure and parse_header(cell_at(row, key)).names_a_time:
         return False  # the header of a second table

@@ -49,9 +49,7 @@ MARKED = re.compile(
 )
 """A number, perhaps with the mark of a survivor and a unit."""
 CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
-DATE = re.compile(
-    r"(\d{4}|\d{1,2}|[A-Za-z]{3,9})[-/. ]+(\d{1,2}|[A-Za-z]{3,9})[-/., ]+(\d{4}|\d{1,2})(?![\d.])"
-)
+DATE = re.compile(r"(\d{4}|\d{1,2}|[A-Za-z]{3,9})[-/. ]+(\d{1,2}|[A-Za-z]{3,9})[-/., ]+(\d{4}|\d{1,2})(?![\d.])")
 _FULL_DATE = re.compile(DATE.pattern + r"(?:[T, ]+\d{1,2}:\d\d.*)?")
 _MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _DIGIT_GROUPS = re.compile(r"[-+−]?(?:\d*|\d{1,3}([.,'’ ])\d{3}(?:\1\d{3})*)(?:[.,]\d*)?(?:[eE][-+]?\d+)?")
@@ -86,11 +84,7 @@ def is_status(cell: str) -> bool:
 
 def split_number(cell: str) -> re.Match[str] | None:
     match = MARKED.fullmatch(plain(cell)) if len(cell) <= _LONGEST_VALUE else None
-    if (
-        match
-        and _DIGIT_GROUPS.fullmatch(match["number"])
-        and (not match["unit"] or known_unit(match["unit"]))
-    ):
+    if match and _DIGIT_GROUPS.fullmatch(match["number"]) and (not match["unit"] or known_unit(match["unit"])):
         return match
     return None
 

@@ -15,17 +15,7 @@ Roles = dict[str, Column]
 
 _SAMPLE = 50
 _PLAIN_STATUS = frozenset(
-    {
-        "failed",
-        "failure",
-        "survived",
-        "survivor",
-        "censored",
-        "suspended",
-        "suspension",
-        "running",
-        "interval",
-    }
+    {"failed", "failure", "survived", "survivor", "censored", "suspended", "suspension", "running", "interval"}
 )
 
 
@@ -82,9 +72,7 @@ def _named(columns: Sequence[Column], role: str, name: str) -> Column:
     if not found:
         found = [c for c in columns if c.header.words and c.header.words == frozenset(words_of(name))]
     if not found:
-        raise InputError(
-            f"there is no column {quoted(name)}. Give --{role}-column one of: {_listed(columns)}."
-        )
+        raise InputError(f"there is no column {quoted(name)}. Give --{role}-column one of: {_listed(columns)}.")
     return _only(found, role)
 
 
@@ -106,18 +94,12 @@ def _time_columns(free: list[Column], named: Roles, wanted: dict[str, str], acco
     dated = [column for column in free if mostly(column, is_date)]
     usable = [c for c in free if c in dated or not c.distinct or mostly(c, is_duration) or _is_open(c)]
     bounds = {
-        role: [named[role]]
-        if role in named
-        else [c for c in usable if c.header.role == role and role not in wanted]
+        role: [named[role]] if role in named else [c for c in usable if c.header.role == role and role not in wanted]
         for role in ("start", "end")
     }
     if not bounds["end"] and "end" not in wanted and any(mostly(start, is_date) for start in bounds["start"]):
-        bounds["end"] = [
-            c for c in usable if c.header.role in ("time", "status") and (c in dated or not c.distinct)
-        ]
-    times = [
-        c for c in free if c.header.role == "time" and c not in dated + bounds["end"] and "time" not in wanted
-    ]
+        bounds["end"] = [c for c in usable if c.header.role in ("time", "status") and (c in dated or not c.distinct)]
+    times = [c for c in free if c.header.role == "time" and c not in dated + bounds["end"] and "time" not in wanted]
     times = [c for c in times if c in usable and c.distinct] or [c for c in times if c in usable] or times
     times = [column for column in times if not column.header.is_calendar] or times
     stamped = any(column in dated for column in bounds["start"])
@@ -133,9 +115,7 @@ def _time_columns(free: list[Column], named: Roles, wanted: dict[str, str], acco
     ends = [column for column in bounds["end"] if column.distinct and mostly(column, is_duration)]
     time = _time_column(free, times + ends if times else [], account)
     if _is_time_of_day(time) and (dated or time.header.words == {"time"}) and time.header.unit is None:
-        raise InputError(
-            f"{time} may be the time of day. If it is a duration, confirm it with --time-column."
-        )
+        raise InputError(f"{time} may be the time of day. If it is a duration, confirm it with --time-column.")
     return {"time": time}
 
 

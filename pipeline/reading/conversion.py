@@ -23,9 +23,7 @@ class Conversion:
     columns: Sequence[Column]
     account: Account
 
-    def of_numbers(
-        self, columns: Sequence[Column], parsed: list[Numbers]
-    ) -> tuple[list[Numbers], str | None]:
+    def of_numbers(self, columns: Sequence[Column], parsed: list[Numbers]) -> tuple[list[Numbers], str | None]:
         """The numbers in the unit of the settings, and the name of the unit that they are then in."""
         found = self._found(columns, parsed)
         if found is None or not self.unit:
@@ -72,10 +70,6 @@ class Conversion:
         found: set[TimeUnit] = set()
         for column in self.columns:
             words = column.header.words
-            if words <= {"time", "unit", "units", "uom", "of", "measure"} and all(
-                map(known_unit, column.distinct)
-            ):
-                found |= {
-                    named_unit(cell) for cell in column.distinct if words or len(cell) > 1 or cell == "h"
-                }
+            if words <= {"time", "unit", "units", "uom", "of", "measure"} and all(map(known_unit, column.distinct)):
+                found |= {named_unit(cell) for cell in column.distinct if words or len(cell) > 1 or cell == "h"}
         return found

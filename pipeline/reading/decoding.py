@@ -62,9 +62,7 @@ def _strictly(content: bytes, encoding: str) -> str:
             f"line {line} is not valid {encoding}: the file is cut off, or it needs another --encoding."
         ) from None
     except (LookupError, ValueError):
-        raise InputError(
-            f"--encoding {encoding} is not a known text encoding. Try utf-8 or cp1252."
-        ) from None
+        raise InputError(f"--encoding {encoding} is not a known text encoding. Try utf-8 or cp1252.") from None
 
 
 def _code_page(content: bytes) -> str:

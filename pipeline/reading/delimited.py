@@ -113,9 +113,7 @@ def _split_line(line: str, delimiter: str | None) -> Row:
         return (cell[1:-1].strip(),) if len(cell) > 2 and cell[0] == cell[-1] == '"' else (cell,)
     if delimiter == " ":
         return _split_spaced(line.strip())
-    return tuple(
-        map(str.strip, next(csv.reader([line[:_SAMPLED_LENGTH]], delimiter=delimiter, skipinitialspace=True)))
-    )
+    return tuple(map(str.strip, next(csv.reader([line[:_SAMPLED_LENGTH]], delimiter=delimiter, skipinitialspace=True))))
 
 
 def _split_spaced(line: str) -> Row:

@@ -115,12 +115,7 @@ def _time_role(words: frozenset[str]) -> tuple[str, bool] | None:
         return "start", True
     if (bound and bound <= _END and "state" not in rest) or rest == {"to"}:
         return "end", True
-    if (
-        not bound
-        and rest & _FAILED
-        and (rest & {"date", "timestamp", "datetime", "at", "on"})
-        and not timelike
-    ):
+    if not bound and rest & _FAILED and (rest & {"date", "timestamp", "datetime", "at", "on"}) and not timelike:
         return "end", True
     is_title = "test" in words and timelike <= {"life", "lifetime", "endurance"}
     return ("time", rest <= _TIME_FILLER and not is_title) if timelike else None

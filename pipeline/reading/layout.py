@@ -47,8 +47,7 @@ def trimmed(grid: Grid, options: ReadOptions, account: Account) -> Grid:
         # A spec's option also meets files with fewer lines of prose than the one it was written for.
         if (unit := next((i for i in indices if _looks_like_unit(grid.rows[i])), None)) is not None:
             account.warn(
-                "unit-skipped",
-                f"{flag} skips {grid.at(unit)}, {shown(grid.rows[unit])}, which may be a unit.",
+                "unit-skipped", f"{flag} skips {grid.at(unit)}, {shown(grid.rows[unit])}, which may be a unit."
             )
     cut = grid.ends_mid_line and end == len(grid.rows)
     return replace(grid, rows=grid.rows[top:end], lines=grid.lines[top:end], ends_mid_line=cut)
@@ -207,8 +206,6 @@ def _without_known_header(grid: Grid) -> tuple[int, Layout]:
         fits = len(row) == len(head[first]) or len(filled(row)) == len(filled(head[first]))
         has_names = any(parse_header(cell).role for cell in row) and not any(map(is_value, row))
         is_wide_header = has_names and len(filled(row)) > 1 and cell_at(row, key)[:1].isalpha()
-        if (is_wide_header and not is_missing(row[key])) or (
-            fits and not _may_be_unit(row, key, cautious=True)
-        ):
+        if (is_wide_header and not is_missing(row[key])) or (fits and not _may_be_unit(row, key, cautious=True)):
             return above, Layout(row, first, key)
     return first, Layout((), first, key)

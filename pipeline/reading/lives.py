@@ -68,22 +68,17 @@ def read_lives(
     if untimed.any():
         if test_time is None:
             raise TestTimeNeeded(
-                f"{column.at(int(untimed.argmax()))}: a survivor has no time. "
-                "Fill it in, or give --test-time."
+                f"{column.at(int(untimed.argmax()))}: a survivor has no time. Fill it in, or give --test-time."
             )
         start = np.where(untimed, test_time, start)
-        account.notes.append(
-            f"Rows of survivors with no time ({untimed.sum()}) got the test time, {test_time:g}."
-        )
+        account.notes.append(f"Rows of survivors with no time ({untimed.sum()}) got the test time, {test_time:g}.")
     count = _counts(roles["count"], mark, account) if "count" in roles else np.ones(rows)
     if "time" in roles and "status" not in roles and options.skip_footer is None and np.isfinite(end).all():
         check_bare_total(column, end, count, account)
     return Lives(start, end, count, time_unit)
 
 
-def _converted(
-    columns: Sequence[Column], mark: str, conversion: Conversion
-) -> tuple[list[Numbers], str | None]:
+def _converted(columns: Sequence[Column], mark: str, conversion: Conversion) -> tuple[list[Numbers], str | None]:
     parsed = [parse_numbers(column, mark) for column in columns]
     for column, numbers in zip(columns, parsed, strict=True):
         column.refuse_any(numbers.values < 0, "{} is negative. Mend it; a survivor is marked as in 1200+.")
@@ -98,9 +93,7 @@ def _durations(
         if column.cells and any(map(CLOCK.fullmatch, column.cells[:50])):
             return conversion.of_seconds(column, clock_seconds(column))
         (times,), time_unit = _converted([column], mark, conversion)
-        column.refuse_any(
-            np.isinf(times.values), "{} is not a time. Give the time at which the unit was seen."
-        )
+        column.refuse_any(np.isinf(times.values), "{} is not a time. Give the time at which the unit was seen.")
         return times, time_unit
     start, end = roles["start"], roles["end"]
     account.notes.append(f"Each life is {end.title} minus {start.title}.")
@@ -114,9 +107,7 @@ def _durations(
     exact = Context(prec=40)
     pairs = zip(first.values.tolist(), last.values.tolist(), strict=True)
     lives = np.array([float(exact.subtract(Decimal(repr(b)), Decimal(repr(a)))) for a, b in pairs])
-    (_, times), time_unit = conversion.of_numbers(
-        [start, end], [first, Numbers(lives, last.marks, last.units)]
-    )
+    (_, times), time_unit = conversion.of_numbers([start, end], [first, Numbers(lives, last.marks, last.units)])
     return times, time_unit
 
 
@@ -161,9 +152,7 @@ def _from_intervals(roles: Roles, lower: Numbers, upper: Numbers, status: Outcom
     start, end = lower.values, upper.values
     is_open = ~np.isfinite(end)
     first.refuse_any(np.isinf(start) | ((lower.marks != 0) & ~is_open), "{} cannot start this interval.")
-    first.refuse_any(
-        lower.marks == Outcome.LEFT, "{} cannot start an interval. Write 0 and put it as the end."
-    )
+    first.refuse_any(lower.marks == Outcome.LEFT, "{} cannot start an interval. Write 0 and put it as the end.")
     last.refuse_any(upper.marks != 0, "{} cannot end an interval. Leave the end of a survivor empty.")
     last.refuse_any(end < start, "{} is before the start. Mend it; leave the end of a survivor empty.")
     survived = status == Outcome.SURVIVED

@@ -60,9 +60,7 @@ def _labels(column: Column, role: str) -> list[str]:
     spellings: dict[str, str] = {}
     for cell, name in names.items():
         if role == "lot" and (not name or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", name)):
-            raise column.error(
-                column.cells.index(cell), "the lot is missing. Fill it in, or give --lot-column none."
-            )
+            raise column.error(column.cells.index(cell), "the lot is missing. Fill it in, or give --lot-column none.")
         if (first := spellings.setdefault(name.casefold().replace(" ", ""), name)) != name:
             raise column.error(
                 column.cells.index(cell),

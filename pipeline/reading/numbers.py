@@ -34,9 +34,7 @@ class Numbers:
 def readings(cells: Sequence[str], mark: str) -> Floats:
     """Each cell's value under this decimal mark, or NaN."""
     parts = ((cell, split_number(cell)) for cell in cells)
-    return np.array(
-        [_value(p["number"], "." if type(c) is Stored else mark) if p else np.nan for c, p in parts]
-    )
+    return np.array([_value(p["number"], "." if type(c) is Stored else mark) if p else np.nan for c, p in parts])
 
 
 def _value(digits: str, mark: str) -> float:

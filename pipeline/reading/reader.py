@@ -69,9 +69,7 @@ def read(
     elif is_frame(source):
         name, digest = "DataFrame", None
     else:
-        raise InputError(
-            f"Life data cannot be read from a {type(source).__name__}: give a path or a DataFrame."
-        )
+        raise InputError(f"Life data cannot be read from a {type(source).__name__}: give a path or a DataFrame.")
     account = Account(name)
     try:
         lives, roles = _rows(*_table(source, options, account), options, test_time, unit, account)
@@ -112,12 +110,7 @@ def _table(source: Upload | pd.DataFrame, options: ReadOptions, account: Account
 
 
 def _rows(
-    grid: Grid,
-    layout: Layout,
-    options: ReadOptions,
-    test_time: float | None,
-    unit: str | None,
-    account: Account,
+    grid: Grid, layout: Layout, options: ReadOptions, test_time: float | None, unit: str | None, account: Account
 ) -> tuple[Lives, Roles]:
     columns = columns_of(grid, layout, options, account)
     if not columns or not columns[0].cells:

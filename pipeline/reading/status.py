@@ -63,9 +63,7 @@ def _stated(column: Column, options: ReadOptions) -> dict[str, Outcome]:
     return {"" if code == "blank" else code: outcome for code, outcome in stated.items()}
 
 
-def _by_header(
-    column: Column, found: set[str], stated: dict[str, Outcome], options: ReadOptions
-) -> dict[str, Outcome]:
+def _by_header(column: Column, found: set[str], stated: dict[str, Outcome], options: ReadOptions) -> dict[str, Outcome]:
     """The meanings of 0/1, yes/no and true/false under a header such as 'failed' or 'censored'."""
     if (true := column.header.true_means) is None:
         return {}
@@ -80,9 +78,7 @@ def _by_header(
     if "t" in found:
         meanings["f"] = _OPPOSITE[true]
     elif found == {"f"} and true is Outcome.FAILED and "f" not in stated:
-        raise InputError(
-            f"{column}: F could be 'failed' or 'false'. Give --failed-code F or --survived-code F."
-        )
+        raise InputError(f"{column}: F could be 'failed' or 'false'. Give --failed-code F or --survived-code F.")
     return meanings
 
 
@@ -105,16 +101,11 @@ def _the_other_code(
 def _unknown(column: Column, cell: str, codes_given: bool) -> InputError:
     tally = Counter(column.cells)
     counts = ", ".join(
-        f"{quoted(code) if code else 'blank'} on {rows} row{'s' * (rows > 1)}"
-        for code, rows in tally.most_common(8)
+        f"{quoted(code) if code else 'blank'} on {rows} row{'s' * (rows > 1)}" for code, rows in tally.most_common(8)
     )
     code = code_of(cell)
     is_code = code in TRUTHS or code.lstrip("-").isdecimal()
-    if (
-        is_code
-        and not codes_given
-        and not any(len(code_of(c)) > 1 and code_of(c) in STATUS_WORDS for c in tally)
-    ):
+    if is_code and not codes_given and not any(len(code_of(c)) > 1 and code_of(c) in STATUS_WORDS for c in tally):
         counted = " If they are numbers of failures, name the column with --count-column."
         return InputError(
             f"{column} holds {counts}. Such codes mean opposite things in R, JMP and Minitab: say which "

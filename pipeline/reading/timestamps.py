@@ -72,9 +72,7 @@ def _stamps(start: Column, end: Column, stated: str | None, account: Account) ->
             else:
                 del by_order[order]
         if not by_order:
-            raise error(
-                cell, "is not a date in the --date-order of the others. Write it as 2025-03-31 14:30."
-            )
+            raise error(cell, "is not a date in the --date-order of the others. Write it as 2025-03-31 14:30.")
     (order, stamps), *others = by_order.items()
     for _, rival in others:
         if cell := next((cell for cell in stamps if stamps[cell] != rival[cell]), ""):

@@ -31,9 +31,7 @@ def is_summary(grid: Grid, index: int, layout: Layout, units: Sequence[int], acc
     if place is None:
         return False
     is_clear = _CLEAR_LABEL.fullmatch(row[place]) is not None
-    is_late = index >= len(grid.rows) - _LAST_ROWS or not any(
-        map(any, grid.rows[index + 1 : index + _LAST_ROWS])
-    )
+    is_late = index >= len(grid.rows) - _LAST_ROWS or not any(map(any, grid.rows[index + 1 : index + _LAST_ROWS]))
     if not is_clear and not (is_late and place <= layout.key and _VAGUE_LABEL.fullmatch(row[place])):
         return False
     time = cell_at(row, layout.key)

@@ -15,18 +15,12 @@ from .lives import Lives
 from .status import TRUTHS, cell_meanings, outcomes_of
 from .table import Account, Column, Flags
 
-_SURVIVAL = re.compile(
-    r"(?i)\b(?:surviv|censor|suspen|running|run-? ?out|withdrawn|no fail|not fail|unfailed)"
-)
-_OTHER_USES = frozenset(
-    {"pass", "passed", "fail", "ok", "nok", "not ok", "ng", "left", "right", "event", "exact"}
-)
+_SURVIVAL = re.compile(r"(?i)\b(?:surviv|censor|suspen|running|run-? ?out|withdrawn|no fail|not fail|unfailed)")
+_OTHER_USES = frozenset({"pass", "passed", "fail", "ok", "nok", "not ok", "ng", "left", "right", "event", "exact"})
 _MOST_CODES = 2_000
 
 
-def check_unused(
-    columns: Sequence[Column], roles: Roles, lives: Lives, options: ReadOptions, account: Account
-) -> None:
+def check_unused(columns: Sequence[Column], roles: Roles, lives: Lives, options: ReadOptions, account: Account) -> None:
     unused = [column for column in columns if column not in roles.values() and column.distinct]
     if unused:
         account.notes.append(f"Columns not used: {', '.join(column.title for column in unused)}.")
@@ -96,9 +90,7 @@ def _check_agreement(column: Column, survived: Flags, options: ReadOptions, acco
         try:
             meanings = cell_meanings(column, options)
         except InputError:
-            account.warn(
-                "column-ignored", f"{column} was ignored, as its codes are not known. See --status-column."
-            )
+            account.warn("column-ignored", f"{column} was ignored, as its codes are not known. See --status-column.")
     if meanings:
         outcomes = outcomes_of(column, meanings)
         column.refuse_any(

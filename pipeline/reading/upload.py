@@ -36,7 +36,12 @@ def load(path: str | os.PathLike[str]) -> Upload:
         raise InputError(f"{file}: there is no such file. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{file} cannot be read: {error.strerror}.") from None
-    return Upload(file.name, _within_limit(str(file), content))
+    return Upload(as_text(file.name), _within_limit(str(file), content))
+
+
+def as_text(name: str) -> str:
+    """A file's name with any bytes that are not UTF-8 written out, so that it can be stored and shown."""
+    return name.encode(errors="surrogateescape").decode(errors="backslashreplace")
 
 
 def check_length(name: str, size: int) -> None:

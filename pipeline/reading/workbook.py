@@ -80,9 +80,7 @@ def _with_data(grids: dict[str, Grid], options: ReadOptions, account: Account) -
         return used[0]
     with_data = [name for name in used if holds_data(grids[name], options)]
     if len(with_data) != 1:
-        found = (
-            f"the sheets {_listed(with_data)} all hold data" if with_data else "no sheet has a time column"
-        )
+        found = f"the sheets {_listed(with_data)} all hold data" if with_data else "no sheet has a time column"
         raise InputError(f"{found}. Give --sheet one of {_listed(with_data or list(grids))}.")
     for name in used:
         head = grids[name].rows[: limits.HEADER_SEARCH_ROWS]

@@ -21,30 +21,18 @@ def kind_of(terms: Terms) -> Callable[[Problem], Choice]:
         "--double": two_stages,
         "--group-size": terms.group_size is not None,
         "--unit-cost": costed,
-        "--units without --test-time": terms.units is not None
-        and terms.test_time is None
-        and terms.n is None,
+        "--units without --test-time": terms.units is not None and terms.test_time is None and terms.n is None,
     }
     if len(clashing := [flag for flag, is_set in asked.items() if is_set]) > 1:
         raise InputError(f"{' and '.join(clashing)} ask for different kinds of plan: keep one.")
     if costed and (terms.test_time is not None or terms.n is not None):
-        raise InputError(
-            "The cheapest plan chooses n and the test time: give --max-units and --max-time instead."
-        )
+        raise InputError("The cheapest plan chooses n and the test time: give --max-units and --max-time instead.")
     if not costed and (terms.max_units is not None or terms.max_time is not None):
-        raise InputError(
-            "--max-units and --max-time limit the cheapest plan: also give --unit-cost and --hour-cost."
-        )
+        raise InputError("--max-units and --max-time limit the cheapest plan: also give --unit-cost and --hour-cost.")
     if terms.lot_size and terms.count_model == "poisson":
-        raise InputError(
-            "A finite lot is counted by the hypergeometric law: leave out --count-model or --lot-size."
-        )
+        raise InputError("A finite lot is counted by the hypergeometric law: leave out --count-model or --lot-size.")
     if two_stages:
-        return (
-            double
-            if all(value is None for value in (terms.n, terms.n2, terms.c2, terms.r1))
-            else given_double
-        )
+        return double if all(value is None for value in (terms.n, terms.n2, terms.c2, terms.r1)) else given_double
     if terms.group_size is not None:
         return group
     if costed:

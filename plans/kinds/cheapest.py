@@ -32,9 +32,7 @@ def cheapest(problem: Problem) -> Choice:
             f"No plan within {most:,} units and {terms.duration(longest)} keeps the risks. "
             "Raise --max-units, --max-time or --good-ratio."
         )
-    options = [
-        _option(problem, *plan) for plan in zip(n[feasible], c[feasible], times[feasible], strict=True)
-    ]
+    options = [_option(problem, *plan) for plan in zip(n[feasible], c[feasible], times[feasible], strict=True)]
     options += _between(problem, times, n, c, min(option.cost for option in options), most)
     best = min(options, key=lambda option: (option.cost, option.n, option.test_time))
 
@@ -43,10 +41,8 @@ def cheapest(problem: Problem) -> Choice:
         return _option(problem, option.n, option.c, min(time, longest))
 
     best = trimmed(best)
-    frontier = [
-        option for option in _frontier(options) if option.cost <= 3.0 * best.cost and option.n != best.n
-    ]
-    picks = np.unique(np.linspace(0, len(frontier) - 1, _SHOWN).round().astype(int)) if frontier else []
+    frontier = [option for option in _frontier(options) if option.cost <= 3.0 * best.cost and option.n != best.n]
+    picks = np.linspace(0, len(frontier) - 1, min(_SHOWN, len(frontier))).round().astype(int)
     shown = sorted([best, *(trimmed(frontier[i]) for i in picks)], key=lambda option: option.test_time)
     return Choice("cheapest", Single(problem.counts, best.n, best.c), best.test_time, tuple(shown))
 
@@ -95,9 +91,7 @@ def _between(problem: Problem, times: Array, n: Array, c: Array, cost: float, mo
     units, allowed = np.array(sorted(pairs)).T
 
     def enough(time_ratio: Array) -> Array:
-        return within(
-            acceptance(counts, problem.basis.at_least(time_ratio), units, allowed), terms.consumer_risk
-        )
+        return within(acceptance(counts, problem.basis.at_least(time_ratio), units, allowed), terms.consumer_risk)
 
     shortest = first_positive(enough) * terms.life_on_test
     kept = shortest <= times[-1]

@@ -15,30 +15,22 @@ def group(problem: Problem) -> Choice:
     assert size is not None
     counts, most = Counts(terms.count_model), problem.counts.most_units // size
     if (terms.c or 0) >= size:
-        raise NoPlanError(
-            f"A plan that allows {terms.c} failures in a group of {size} accepts every lot: lower --c."
-        )
+        raise NoPlanError(f"A plan that allows {terms.c} failures in a group of {size} accepts every lot: lower --c.")
     if terms.n is not None:
         if terms.n % size:
-            raise NoPlanError(
-                f"{terms.n} units do not fill groups of {size}: make --n a multiple of --group-size."
-            )
+            raise NoPlanError(f"{terms.n} units do not fill groups of {size}: make --n a multiple of --group-size.")
         return Choice("group", Group(counts, terms.n, terms.c or 0, size), terms.time)
 
     c = np.arange(size) if terms.c is None else np.array([terms.c])
     one_bad = counts.at_most(c[:, None], size, problem.bad.values)
     groups = first_whole(
-        lambda g: within(one_bad ** g[..., None] @ problem.bad.weights, terms.consumer_risk),
-        np.ones_like(c),
-        most,
+        lambda g: within(one_bad ** g[..., None] @ problem.bad.weights, terms.consumer_risk), np.ones_like(c), most
     )
     usable = groups <= most
     if not usable.any():
         raise problem.too_few_fail()
     if terms.c is None and terms.good_ratio is not None:
-        passed = (
-            counts.at_most(c[:, None], size, problem.good.values) ** groups[:, None] @ problem.good.weights
-        )
+        passed = counts.at_most(c[:, None], size, problem.good.values) ** groups[:, None] @ problem.good.weights
         usable &= within(1.0 - passed, terms.producer_risk)
         if not usable.any():
             raise problem.too_alike()

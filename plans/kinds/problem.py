@@ -99,9 +99,7 @@ class Problem:
             cause += f"testing all {terms.lot_size:,} units of the lot would not keep the consumer's risk"
             return NoPlanError(f"{cause}. Lower --c or test for longer.")
         cure = "Test for longer" + (", or give more history" if self.basis.name == "guarded" else "")
-        return NoPlanError(
-            f"{cause}no sample of up to {self.counts.most_units:,} keeps the consumer's risk. {cure}."
-        )
+        return NoPlanError(f"{cause}no sample of up to {self.counts.most_units:,} keeps the consumer's risk. {cure}.")
 
     def too_alike(self) -> NoPlanError:
         """The error for two risks that cannot both be kept."""

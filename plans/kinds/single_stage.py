@@ -18,18 +18,14 @@ def single(problem: Problem) -> Choice:
         c = 0 if terms.good_ratio is None else two_point_c(problem, problem.counts.most_units)
         if c is None:
             raise (
-                problem.too_alike()
-                if problem.smallest_n(0) <= problem.counts.most_units
-                else problem.too_few_fail()
+                problem.too_alike() if problem.smallest_n(0) <= problem.counts.most_units else problem.too_few_fail()
             )
         if tested is not None:
             c = max(c, int(first_whole(lambda k: ~problem.protects_consumer(tested, k), 0, tested - 1)) - 1)
     n = int(problem.smallest_n(c))
     if n > problem.counts.most_units:
         raise problem.too_few_fail()
-    kind = (
-        "two-point" if terms.good_ratio and terms.c is None else "finite-lot" if terms.lot_size else "single"
-    )
+    kind = "two-point" if terms.good_ratio and terms.c is None else "finite-lot" if terms.lot_size else "single"
     return Choice(kind, Single(problem.counts, n, c), terms.time)
 
 
@@ -76,15 +72,11 @@ def given_units(problem: Problem) -> Choice:
     if searching:
         raise problem.too_alike()
     cure = "give a history or a stated shape" if problem.basis.model is None else "lower --c"
-    raise NoPlanError(
-        f"No test of {units:,} units, however long, is sure to keep the risk. Add units, or {cure}."
-    )
+    raise NoPlanError(f"No test of {units:,} units, however long, is sure to keep the risk. Add units, or {cure}.")
 
 
 def _check_room(problem: Problem, n: int, flag: str) -> None:
     if (problem.terms.c or 0) >= n:
-        raise NoPlanError(
-            f"A plan that allows {problem.terms.c} failures of {n} accepts every lot: lower --c."
-        )
+        raise NoPlanError(f"A plan that allows {problem.terms.c} failures of {n} accepts every lot: lower --c.")
     if n > problem.counts.most_units:
         raise NoPlanError(f"The lot holds only {problem.counts.most_units:,} units: lower {flag}.")

@@ -21,9 +21,7 @@ _N_STEPS = 48
 def given_double(problem: Problem) -> Choice:
     terms = problem.terms
     if terms.n is None or terms.n2 is None or terms.c2 is None:
-        raise NoPlanError(
-            "A given double plan needs --n, --c, --n2 and --c2. Leave them out to have one designed."
-        )
+        raise NoPlanError("A given double plan needs --n, --c, --n2 and --c2. Leave them out to have one designed.")
     c, r1 = terms.c or 0, terms.c2 + 1 if terms.r1 is None else terms.r1
     if not c + 1 < r1 <= terms.c2 + 1 <= terms.n + terms.n2 or c >= terms.n:
         raise NoPlanError("This double plan cannot work: it needs c < n, and c + 1 < r1 ≤ c2 + 1 ≤ n + n2.")
@@ -56,9 +54,7 @@ def double(problem: Problem) -> Choice:
     return Choice("double", best[1], terms.time)
 
 
-def _best_sizes(
-    problem: Problem, c: int, c2: int, low: int, high: int, most: int
-) -> tuple[float, Double | None]:
+def _best_sizes(problem: Problem, c: int, c2: int, low: int, high: int, most: int) -> tuple[float, Double | None]:
     """Search n between `low` and `high`, on finer and finer grids if the range is wide."""
     while True:
         n = np.unique(np.linspace(low, high, _N_STEPS).round().astype(np.int64))

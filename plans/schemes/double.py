@@ -31,9 +31,7 @@ class Double(Scheme):
         return self.counts.at_most(self.c, self.n, p) + self._accept_second(p, p)
 
     def average_units(self, p: Array) -> Array:
-        return self.n + self.n2 * (
-            self.counts.at_most(self.r1 - 1, self.n, p) - self.counts.at_most(self.c, self.n, p)
-        )
+        return self.n + self.n2 * (self.counts.at_most(self.r1 - 1, self.n, p) - self.counts.at_most(self.c, self.n, p))
 
     def uninspected(self, p: Array, lot_size: int) -> Array:
         first = self.counts.at_most(self.c, self.n, p) * max(lot_size - self.n, 0)
@@ -56,17 +54,13 @@ class Double(Scheme):
         if one.at_worst <= self.c:
             return Ruling("accept", f"{opening}; it allows {self.c}, so no second stage is needed.")
         if one.at_worst >= self.r1 or both.at_worst > self.c2:
-            return Ruling(
-                "inconclusive", f"{failed(both)}; those undetermined decide the lot.", (run_on(both),)
-            )
+            return Ruling("inconclusive", f"{failed(both)}; those undetermined decide the lot.", (run_on(both),))
         if two.units < self.n2:
             more = (
                 f"Test {counted(self.n2 - two.units, 'more unit')} as stage 2; "
                 f"the lot passes if {at_most(self.c2 - both.at_worst)}."
             )
-            return Ruling(
-                "inconclusive", f"{opening}, which calls for a second stage of {self.n2:,}.", (more,)
-            )
+            return Ruling("inconclusive", f"{opening}, which calls for a second stage of {self.n2:,}.", (more,))
         return Ruling("accept", f"Over both stages {failed(both)}; the plan allows {self.c2}.")
 
     def instructions(self, duration: str) -> tuple[str, ...]:
@@ -94,9 +88,7 @@ class Double(Scheme):
 
 def _stages(lot: Tested) -> list[LifeData | None]:
     if not lot.stages:
-        raise InputError(
-            "A double plan needs a `stage` column in the lot's file, holding 1 or 2 for each unit."
-        )
+        raise InputError("A double plan needs a `stage` column in the lot's file, holding 1 or 2 for each unit.")
     parts: tuple[list[LifeData], list[LifeData]] = ([], [])
     for label, data in lot.stages.items():
         if label.lower() not in _STAGES:

@@ -27,9 +27,7 @@ class Group(Scheme):
         tallies = {name: Tally.of(data, test_time) for name, data in lot.groups.items()}
         name = max(tallies, key=lambda name: tallies[name].failures)
         if tallies[name].failures > self.c:
-            return Ruling(
-                "reject", f"In group {name}, {failed(tallies[name])}; the plan allows {self.c} a group."
-            )
+            return Ruling("reject", f"In group {name}, {failed(tallies[name])}; the plan allows {self.c} a group.")
         name = max(tallies, key=lambda name: tallies[name].at_worst)
         if tallies[name].at_worst > self.c:
             reason = f"In group {name}, {failed(tallies[name])}; the plan allows {self.c} a group."
@@ -38,9 +36,7 @@ class Group(Scheme):
             reason = f"{failed(whole)}, but the plan needs {counted(self.groups, 'full group')}, not {full}."
             more = f"Test {counted(self.groups - full, 'more group')} of {self.group_size} to the test time."
             return Ruling("inconclusive", reason, (more,))
-        return Ruling(
-            "accept", f"{failed(whole)}, and no group had more than the {self.c} that the plan allows."
-        )
+        return Ruling("accept", f"{failed(whole)}, and no group had more than the {self.c} that the plan allows.")
 
     def instructions(self, duration: str) -> tuple[str, ...]:
         return (
@@ -58,7 +54,5 @@ class Group(Scheme):
 
 def full_groups(lot: Tested, size: int) -> int:
     if not lot.groups or "" in lot.groups:
-        raise InputError(
-            "A group plan needs a `group` column in the lot's file, naming the tester of each unit."
-        )
+        raise InputError("A group plan needs a `group` column in the lot's file, naming the tester of each unit.")
     return sum(data.units >= size for data in lot.groups.values())

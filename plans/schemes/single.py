@@ -29,9 +29,7 @@ class Single(Scheme):
         if tally.units < self.n:
             reason = f"{failed(tally)}, but the plan needs {counted(self.n, 'unit')}."
             return Ruling("inconclusive", reason, self._more_units(tally.units, self.c - tally.at_worst))
-        return Ruling(
-            "accept", f"{failed(tally)}; the plan allows {self.c:,} and needs {counted(self.n, 'unit')}."
-        )
+        return Ruling("accept", f"{failed(tally)}; the plan allows {self.c:,} and needs {counted(self.n, 'unit')}.")
 
     def instructions(self, duration: str) -> tuple[str, ...]:
         return (f"Test {counted(self.n, 'unit')} for {duration}.", f"Accept the lot if {at_most(self.c)}.")
@@ -42,6 +40,4 @@ class Single(Scheme):
     def _more_units(self, units: int, spare: int) -> tuple[str, ...]:
         if units >= self.n:
             return ()
-        return (
-            f"Test {counted(self.n - units, 'more unit')} to the test time; the lot passes if {at_most(spare)}.",
-        )
+        return (f"Test {counted(self.n - units, 'more unit')} to the test time; the lot passes if {at_most(spare)}.",)

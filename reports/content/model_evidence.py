@@ -31,9 +31,7 @@ def model_sections(result: Result) -> Iterator[Section]:
     if fit := result.selected:
         yield Section(f"The {fit.family.name} model", list(_estimates(result)))
     if pictures := list(_plots(result, analysis)):
-        yield Section(
-            "The model against the data", [Pictures(pictures[i : i + 2]) for i in range(0, len(pictures), 2)]
-        )
+        yield Section("The model against the data", [Pictures(pictures[i : i + 2]) for i in range(0, len(pictures), 2)])
 
 
 def ranking(analysis: Analysis) -> Grid:
@@ -69,13 +67,7 @@ def shape_test_text(shape_test: ShapeTest) -> str:
 def _standing(candidate: Candidate, analysis: Analysis) -> str:
     if candidate is analysis.selected:
         return "selected"
-    return (
-        "at a limit"
-        if candidate.fit.status == "limit"
-        else "rejected"
-        if candidate.rejected
-        else "higher AIC"
-    )
+    return "at a limit" if candidate.fit.status == "limit" else "rejected" if candidate.rejected else "higher AIC"
 
 
 def _candidates(result: Result, analysis: Analysis) -> Iterator[Block]:
@@ -117,8 +109,7 @@ def _nested(analysis: Analysis) -> Iterator[Block]:
     ]
     yield Grid(("Simple", "General", "Likelihood ratio", "df", "p", "Bootstrap p"), rows, (0, 1))
     yield Text(
-        "A small p-value says that the general model is needed. Where the two differ, trust the bootstrap.",
-        "note",
+        "A small p-value says that the general model is needed. Where the two differ, trust the bootstrap.", "note"
     )
 
 
@@ -139,7 +130,8 @@ def _estimates(result: Result) -> Iterator[Block]:
     far = " † Far outside the times observed, so it rests on the family alone." * bool(result.extrapolations)
     yield Text(
         f"Intervals are two-sided at {percent(result.settings['confidence'], 10)} and assume this family; the profile "
-        f"interval is the more accurate. B10 is the time by which 10% fail, and R(t) the share that outlive t.{unit}{far}",
+        "interval is the more accurate. B10 is the time by which 10% fail, and R(t) the share that outlive t."
+        f"{unit}{far}",
         "note",
     )
 

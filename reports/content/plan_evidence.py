@@ -28,9 +28,7 @@ def plan_sections(result: Result) -> Iterator[Section]:
 def _operating_characteristic(plan: Plan) -> Iterator[Block]:
     alt = f"The chance of acceptance rises with the lot's life, from {percent(plan.consumer_risk)} at the requirement."
     banded = plan.basis.name in ("guarded", "distribution-free")
-    caption = (
-        "The operating characteristic (OC) curve." + " The band covers every plausible life law." * banded
-    )
+    caption = "The operating characteristic (OC) curve." + " The band covers every plausible life law." * banded
     yield Pictures([Picture("oc", caption, alt, partial(draw_oc, plan), _WIDE)])
     seen, unit = plan.landmarks, plan.terms.unit
     columns = {"Life ÷ required": [number(ratio, 3) for ratio in seen.quality_ratio]}
@@ -90,12 +88,7 @@ def _trade_off(plan: Plan) -> Iterator[Block]:
     caption = "Each point is a plan that keeps the risks, labelled with its units."
     yield Pictures([Picture("cost", caption, alt, partial(draw_costs, plan), _WIDE)])
     rows = [
-        (
-            with_unit(number(each.test_time, 7), plan.terms.unit),
-            f"{each.n:,}",
-            f"{each.c:,}",
-            number(each.cost, 6),
-        )
+        (with_unit(number(each.test_time, 7), plan.terms.unit), f"{each.n:,}", f"{each.c:,}", number(each.cost, 6))
         for each in options
     ]
     yield Grid(("Test time", "n", "c", "Cost"), rows, words=(), marked=chosen)

@@ -18,13 +18,9 @@ _MOST_SKIPPED = 12
 
 def record_sections(result: Result) -> Iterator[Section]:
     if result.sources:
-        yield Section(
-            "How the data were read", [_reading(role, source) for role, source in result.sources.items()]
-        )
+        yield Section("How the data were read", [_reading(role, source) for role, source in result.sources.items()])
     if result.data:
-        yield Section(
-            "The lot's data" if result.lot else "The data", list(_data(result.data, result.time_unit))
-        )
+        yield Section("The lot's data" if result.lot else "The data", list(_data(result.data, result.time_unit)))
     settings = ", ".join(f"{key} = {_plain(value)}" for key, value in result.settings.items())
     facts = Facts([("Version", f"lotgate {version()}"), ("Settings", settings)])
     yield Section("How to reproduce this", [facts, Text(_command(result), "code")])
@@ -67,9 +63,7 @@ def _data(data: LifeData, unit: str | None) -> Iterator[Block]:
         )
         yield Text(f"A summary of {len(seen):,} distinct records; the file holds them all.", "note")
         return
-    cells = [
-        _row(data.start[row], data.end[row], int(data.count[row])) for row in np.argsort(seen, kind="stable")
-    ]
+    cells = [_row(data.start[row], data.end[row], int(data.count[row])) for row in np.argsort(seen, kind="stable")]
     across = 1 if len(cells) < 6 else 3 if max(len(cell[0]) for cell in cells) < 13 else 2
     depth = -(-len(cells) // across)
     cells += [("", "", "")] * (depth * across - len(cells))
@@ -103,9 +97,5 @@ def _command(result: Result) -> str:
     ]
     for key in result.chosen:
         name, value = key.replace("_", "-"), result.settings[key]
-        words += (
-            [f"--{name}" if value else f"--no-{name}"]
-            if isinstance(value, bool)
-            else [f"--{name}", _plain(value)]
-        )
+        words += [f"--{name}" if value else f"--no-{name}"] if isinstance(value, bool) else [f"--{name}", _plain(value)]
     return shlex.join(words)

@@ -1,15 +1,19 @@
 """Make a figure in the house style, and save it."""
 
 import io
+import threading
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-_STYLE = {
+# Matplotlib's settings are global, and a cluster's workers may run several threads.
+_ONE_AT_A_TIME = threading.Lock()
+_STYLE: Any = {
     "font.family": "DejaVu Sans",
     "font.size": 8,
     "text.parse_math": False,  # a $ in a user's unit is a dollar sign
@@ -34,23 +38,19 @@ _STYLE = {
 def figure_of(draw: Callable[[Axes], None], size: tuple[float, float]) -> Figure:
     """Margins are set by rule, since a layout engine would draw every figure twice."""
     width, height = size
-    with matplotlib.rc_context(_STYLE), np.errstate(all="ignore"):  # type: ignore[arg-type]
+    with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE), np.errstate(all="ignore"):
         figure = Figure(figsize=size)
         axes = figure.add_subplot()
         draw(axes)
-        widest = max(
-            map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))), default=1
-        )
+        widest = max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))), default=1)
         top = 0.3 if axes.get_legend() else 0.1
-        figure.subplots_adjust(
-            (0.34 + 0.072 * widest) / width, 0.43 / height, 1 - 0.22 / width, 1 - top / height
-        )
+        figure.subplots_adjust((0.34 + 0.072 * widest) / width, 0.43 / height, 1 - 0.22 / width, 1 - top / height)
     return figure
 
 
 def as_bytes(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+    with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         if kind == "svg":  # the viewer's fonts will draw the text
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(

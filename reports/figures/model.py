@@ -18,9 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # In order of precedence, where there is no room for all.
-_PERCENTS = np.array(
-    [50, 10, 90, 1, 99, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 99.9, 5, 25, 75, 2, 0.5, 0.2, 0.05, 0.02]
-)
+_PERCENTS = np.array([50, 10, 90, 1, 99, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 99.9, 5, 25, 75, 2, 0.5, 0.2, 0.05, 0.02])
 
 
 def draw_probability(fit: Fit, positions: Steps, confidence: float, unit: str | None, axes: Axes) -> None:
@@ -37,7 +35,7 @@ def draw_probability(fit: Fit, positions: Steps, confidence: float, unit: str | 
     grid = np.geomspace(times[0] / margin, times[-1] * margin, 50)
     line = np.log(grid) - model.log_scale
     if band := cdf_band(fit, grid, confidence):
-        axes.fill_between(grid, *map(height, band), color=PALE_BLUE, lw=0)
+        axes.fill_between(grid, height(band[0]), height(band[1]), color=PALE_BLUE, lw=0)
     axes.plot(grid, line, color=BLUE)
     axes.plot(times, heights, "o", color=INK, ms=2.8)
     low, high = min(heights.min(), line[0]), max(heights.max(), line[-1])
@@ -69,12 +67,7 @@ def draw_survival(model: Model, data: LifeData, unit: str | None, axes: Axes) ->
     axes.plot(grid, fitted, color=BLUE, label="Model")
     if is_timed(data):
         axes.step(
-            np.r_[0, times, grid[-1]],
-            np.r_[100, left, left[-1]],
-            where="post",
-            color=INK,
-            lw=0.8,
-            label="Kaplan–Meier",
+            np.r_[0, times, grid[-1]], np.r_[100, left, left[-1]], where="post", color=INK, lw=0.8, label="Kaplan–Meier"
         )
     else:
         axes.plot(times, left, "o", color=INK, ms=2.8, label="Turnbull", clip_on=False)

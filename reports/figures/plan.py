@@ -24,9 +24,7 @@ def draw_test(lot: LifeData, decision: Decision, unit: str | None, axes: Axes) -
     shown = thinned(len(order), 120)
     times, total = data.end[order][shown], np.cumsum(data.count[order])[shown]
     failures = int(total[-1]) if len(total) else 0
-    axes.step(
-        np.r_[0.0, times, end], np.r_[0, total, failures], where="post", color=BLUE, clip_on=False, zorder=3
-    )
+    axes.step(np.r_[0.0, times, end], np.r_[0, total, failures], where="post", color=BLUE, clip_on=False, zorder=3)
     found = "Failures" if data.exact[order].all() else "Failures, when found"
     axes.plot(times, total, "o", color=BLUE, label=f"{found} ({failures:,})", clip_on=False, zorder=3)
     unknown = (data.end > end) & (data.start < end)
@@ -59,13 +57,7 @@ def draw_oc(plan: Plan, axes: Axes) -> None:
     ratio = curve.quality_ratio
     if (curve.highest > curve.lowest).any():
         axes.fill_between(
-            ratio,
-            100 * curve.lowest,
-            100 * curve.highest,
-            fc=PALE_BLUE,
-            ec=BLUE,
-            lw=0.4,
-            label="Plausible laws",
+            ratio, 100 * curve.lowest, 100 * curve.highest, fc=PALE_BLUE, ec=BLUE, lw=0.4, label="Plausible laws"
         )
     if curve.accept is not None:
         axes.plot(
@@ -76,21 +68,12 @@ def draw_oc(plan: Plan, axes: Axes) -> None:
         )
     label = f"Consumer's risk {percent(plan.consumer_risk)}"
     axes.plot(1.0, 100 * plan.consumer_risk, "s", color=VERMILION, ms=5.5, label=label, clip_on=False)
-    good, risk = (
-        (terms.good_ratio, plan.producer_risk) if terms.good_ratio else (plan.min_ratio, terms.producer_risk)
-    )
+    good, risk = (terms.good_ratio, plan.producer_risk) if terms.good_ratio else (plan.min_ratio, terms.producer_risk)
     if good and risk is not None and good <= ratio[-1]:
         axes.plot(
-            good,
-            100 * (1 - risk),
-            "^",
-            color=INK,
-            ms=6,
-            label=f"Producer's risk {percent(risk)} at {number(good, 3)}",
+            good, 100 * (1 - risk), "^", color=INK, ms=6, label=f"Producer's risk {percent(risk)} at {number(good, 3)}"
         )
-    set_axis(
-        axes, "x", ratio[0], ratio[-1], f"The lot's {terms.criterion.label} ÷ the required life", log=True
-    )
+    set_axis(axes, "x", ratio[0], ratio[-1], f"The lot's {terms.criterion.label} ÷ the required life", log=True)
     set_axis(axes, "y", 0.0, 102.0, "Chance of acceptance (%)")
     legend_above(axes)
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # From Okabe and Ito's palette. Line styles and markers differ too, for grey printers.
-BLUE, PALE_BLUE, VERMILION, GREY, INK = "#0072B2", "#cfe3f0", "#D55E00", "#8c8c8c", "#222222"
+BLUE, PALE_BLUE, VERMILION, GREEN, GREY, INK = "#0072B2", "#cfe3f0", "#D55E00", "#009E73", "#8c8c8c", "#222222"
 
 _LONGEST_UNIT = 24
 
@@ -24,13 +24,7 @@ def labelled(quantity: str, unit: str | None) -> str:
 
 
 def set_axis(
-    axes: Axes,
-    which: Literal["x", "y"],
-    low: float,
-    high: float,
-    label: str,
-    log: bool = False,
-    whole: bool = False,
+    axes: Axes, which: Literal["x", "y"], low: float, high: float, label: str, log: bool = False, whole: bool = False
 ) -> None:
     """Few ticks, in plain numbers."""
     from matplotlib.ticker import MaxNLocator
@@ -61,12 +55,7 @@ def _log_ticks(low: float, high: float, most: int) -> list[float]:
 
 def legend_above(axes: Axes) -> None:
     axes.legend(
-        loc="lower left",
-        bbox_to_anchor=(0, 1),
-        ncols=6,
-        borderaxespad=0.1,
-        columnspacing=1.3,
-        handletextpad=0.5,
+        loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0.1, columnspacing=1.3, handletextpad=0.5
     )
 
 

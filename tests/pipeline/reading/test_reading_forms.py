@@ -123,10 +123,7 @@ def test_status_words_and_codes(read_file, header, failed, survived):
         ("420,1\n1000,0\n", {"time_column": 1, "status_column": 2, "failed_code": 1}),
         ("a,b\nF,420\nS,1000\n", {"time_column": "B", "status_column": "a"}),
         ("hours,cycles,status\n7,420,F\n9,1000,S\n", {"time_column": "cycles"}),
-        (
-            'an "open quote\n7\ntime:status\n420:F\n1000:S\n9\n',
-            {"skip_rows": 2, "skip_footer": 1, "delimiter": ":"},
-        ),
+        ('an "open quote\n7\ntime:status\n420:F\n1000:S\n9\n', {"skip_rows": 2, "skip_footer": 1, "delimiter": ":"}),
         ("start,end,status\n80.1,500.1,failed\n0,1000,survived\n", {"layout": "elapsed"}),
         ("time;status\n420;F\n1.000;S\n", {"decimal": "comma"}),
         ("time;status\n420;F\n1,000;S\n", {"decimal": "."}),

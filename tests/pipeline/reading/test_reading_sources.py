@@ -60,10 +60,7 @@ def test_the_source_accounts_for_every_line(read_file):
 
 def test_each_lot_is_made_up_to_its_units(read_file):
     reading = read_file("Lot No.,time\nB,1\nA,2\nB,4\n", units=10, test_time=9)
-    assert [(lot.name, lot.data.failures, lot.data.units) for lot in reading.lots] == [
-        ("B", 2, 10),
-        ("A", 1, 10),
-    ]
+    assert [(lot.name, lot.data.failures, lot.data.units) for lot in reading.lots] == [("B", 2, 10), ("A", 1, 10)]
     assert reading.added_survivors == 17
     assert reading.data == LifeData.from_times([1, 2, 4, 9], [1, 1, 1, 0], [1, 1, 1, 17])
 
@@ -115,9 +112,7 @@ def test_plain_text_needs_no_heavy_library():
         "from lotgate.pipeline.reading import read; read(sys.argv[1]); "
         "print({'pandas', 'charset_normalizer', 'python_calamine'} & set(sys.modules) - before)"
     )
-    output = subprocess.check_output(
-        [sys.executable, "-c", script, SAMPLES / "electric_carts.csv"], text=True
-    )
+    output = subprocess.check_output([sys.executable, "-c", script, SAMPLES / "electric_carts.csv"], text=True)
     assert output.strip() == "set()"
 
 
@@ -137,10 +132,7 @@ def test_options_are_strict():
             columns={"time": "duration"}
         ),
         pd.DataFrame(
-            {
-                "start": pd.to_datetime(["2024-01-01"] * 2),
-                "end": pd.to_datetime(["2024-01-01 00:00:01.234", None]),
-            }
+            {"start": pd.to_datetime(["2024-01-01"] * 2), "end": pd.to_datetime(["2024-01-01 00:00:01.234", None])}
         ),
     ],
 )

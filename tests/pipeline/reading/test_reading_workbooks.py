@@ -91,9 +91,7 @@ def test_two_sheets_with_data_need_a_choice(read_file, write):
 
 
 @every_kind
-@pytest.mark.parametrize(
-    "rows", [[["time"], [5], ["#DIV/0!"]], [["start", "end"], [0, 5], [5, "#DIV/0!"], [5, 9]]]
-)
+@pytest.mark.parametrize("rows", [[["time"], [5], ["#DIV/0!"]], [["start", "end"], [0, 5], [5, "#DIV/0!"], [5, 9]]])
 def test_an_error_cell_is_not_a_blank(read_file, write, rows):
     with pytest.raises(InputError, match=r"sheet 'Data': row 3.*formula"):
         read_file(write(Notes=NOTES, Data=rows))

@@ -1,0 +1,1 @@
+"""The scheduled job: decide each lot in an inbox once, and keep a record."""

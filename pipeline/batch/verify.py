@@ -1,0 +1,99 @@
+"""Check stored decisions: that nothing was altered, and that the kept inputs still give the same answer."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path, PurePath
+from typing import Any
+
+from lotgate.fitting import InputError
+
+from ..reading import Upload
+from ..settings import load_spec
+from ..stages import Gate, decide_lot, open_gate, read_lot_file
+from .archive import REPORTS, sha256
+from .ledger import Ledger, Record
+from .worker import record_of
+
+_PLAN_FIGURES = ("n", "c", "test_time", "p0", "consumer_risk", "basis")
+
+
+@dataclass(frozen=True)
+class Check:
+    product: str
+    lot: str
+    revision: int | None
+    verdict: str | None
+    problems: tuple[str, ...]
+
+
+def verify(out: Path, ledger: Ledger, product: str | None, lot: str | None) -> Iterator[Check]:
+    try:
+        records = list(ledger.decisions(product, lot))
+    except json.JSONDecodeError as error:
+        yield Check("", "the ledger", None, None, (f"A record was altered and can no longer be read ({error}).",))
+        return
+    if not records and (product or lot):
+        raise InputError("The ledger has no such lot. List them with lotgate lots.")
+    for record in records:
+        problems = [*_alterations(out, ledger, record)]
+        try:
+            problems += _differences(record, _recomputed(out, record))
+        except (InputError, OSError, LookupError) as error:
+            problems.append(f"It cannot be recomputed: {error}")
+        yield Check(record["product"], record["lot"], record["revision"], record["verdict"], tuple(problems))
+    if not product and not lot:
+        known = {out / record["reports_folder"] for record in records}
+        for folder in sorted(set(out.glob(f"{REPORTS}/*/*/")) - known):
+            if not ledger.reports_folder(int("0" + "".join(filter(str.isdecimal, folder.name.split("-")[0])))):
+                problem = f"{folder.relative_to(out)} has no record in the ledger: one was removed."
+                yield Check(folder.parent.name, folder.name, None, None, (problem,))
+
+
+def _alterations(out: Path, ledger: Ledger, record: Record) -> Iterator[str]:
+    if not ledger.is_sealed(record["id"]):
+        yield "Its record in the ledger was altered, or the one before it was altered or removed."
+    files = {
+        f"the kept {role} file {kept['copy']}": (kept["copy"], kept["sha256"])
+        for role, kept in record["inputs"].items()
+    }
+    files |= {
+        f"the report {name}": (f"{record['reports_folder']}/{name}", digest)
+        for name, digest in record["reports"].items()
+    }
+    for what, (path, digest) in files.items():
+        if not (out / path).is_file():
+            yield f"Missing: {what}."
+        elif sha256((out / path).read_bytes()) != digest:
+            yield f"Altered: {what}."
+
+
+def _recomputed(out: Path, record: Record) -> Record:
+    uploads = {role: Upload(kept["name"], (out / kept["copy"]).read_bytes()) for role, kept in record["inputs"].items()}
+    data = uploads.pop("lot")
+    gate = _gate(json.dumps(record["settings"]), tuple(uploads.items()))
+    reading = read_lot_file(gate, data)
+    lots = {lot.name or PurePath(data.name).stem: lot for lot in reading.lots}
+    result = decide_lot(gate, reading, lots[record["lot"]])
+    return record_of(result, result.to_dict())
+
+
+@lru_cache(maxsize=16)
+def _gate(settings: str, files: tuple[tuple[str, Upload], ...]) -> Gate:
+    return open_gate(load_spec(None, json.loads(settings)), dict(files))
+
+
+def _differences(stored: Record, again: Record) -> Iterator[str]:
+    def figures(record: Record) -> Mapping[str, Any]:
+        plan = {name: (record["plan"] or {}).get(name) for name in _PLAN_FIGURES}
+        return {"verdict": record["verdict"], **plan, **record["observed"]}
+
+    now = figures(again)
+    for name, then in figures(stored).items():
+        # A guarded p0 is traced to about four digits, and another machine may round its way there differently.
+        both_real = isinstance(then, float) and isinstance(now.get(name), float)
+        if not (math.isclose(then, now[name], rel_tol=1e-3) if both_real else then == now.get(name)):
+            versions = f"lotgate {stored['version']} then, {again['version']} now"
+            yield f"{name} was {then}, but recomputes as {now.get(name)} ({versions})."

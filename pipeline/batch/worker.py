@@ -1,0 +1,102 @@
+"""The work on a few files. It takes bytes and returns bytes, so it can run on a machine with no shared disk."""
+
+import hashlib
+import json
+import pickle
+import traceback
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from lotgate.fitting import InputError, LifeData, Notice
+from lotgate.plans.tally import Tally
+from lotgate.reports import Result
+from lotgate.reports.fonts import with_font_warning
+
+from ..output import rendered
+from ..reading import Lot, Upload
+from ..stages import Gate, decide_lot, read_lot_file
+
+_RETESTED = Notice(
+    "rejected-before",
+    "An earlier revision of this lot was rejected. Retesting until a lot passes voids the stated risk, so check "
+    "why its data or its spec changed.",
+)
+_LEFT_TO_THE_JSON = ("performance", "trade_off", "instructions")
+
+
+@dataclass(frozen=True)
+class Task:
+    upload: Upload
+    decided: Mapping[str, str]
+    """The lots of this file that have a decision, each with the digest of its units at the time."""
+
+
+@dataclass(frozen=True)
+class Decided:
+    record: dict[str, Any]
+    """The ledger's columns that follow from the result."""
+    files: dict[str, bytes]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    lots: tuple[Decided, ...] = ()
+    unchanged: int = 0
+    """The lots of the file that keep their earlier decision."""
+    refusal: str | None = None
+    fault: str | None = None
+
+
+def work(pickled_gate: bytes, tasks: Sequence[Task], rejected: frozenset[str]) -> list[Outcome]:
+    gate = _unpickled(pickled_gate)
+    return [_outcome(gate, task, rejected) for task in tasks]
+
+
+@lru_cache(maxsize=4)  # the same object each time, so that the plans cached for it are found again
+def _unpickled(pickled_gate: bytes) -> Gate:
+    gate: Gate = pickle.loads(pickled_gate)
+    return gate
+
+
+def _outcome(gate: Gate, task: Task, rejected: frozenset[str]) -> Outcome:
+    try:
+        if not task.upload.content.strip():
+            raise InputError(
+                f"{task.upload.name} is empty, as a failed export leaves it. "
+                "If no unit failed, save the file with its header line."
+            )
+        reading = read_lot_file(gate, task.upload)
+        # In a file that gathers lots over time, a new lot must not decide the old ones again.
+        fresh = [lot for lot in reading.lots if task.decided.get(lot.name or "") != _digest(lot)]
+        decided = tuple(_decided(decide_lot(gate, reading, lot), _digest(lot), rejected) for lot in fresh)
+        return Outcome(decided, len(reading.lots) - len(fresh))
+    except InputError as error:
+        return Outcome(refusal=str(error))
+    except Exception:  # one file must not stop the rest
+        return Outcome(fault=traceback.format_exc())
+
+
+def _digest(lot: Lot) -> str:
+    parts: list[LifeData] = [*lot.stages.values(), *lot.groups.values()]
+    return hashlib.sha256(" ".join(data.digest for data in (lot.data, *parts)).encode()).hexdigest()
+
+
+def _decided(result: Result, digest: str, rejected: frozenset[str]) -> Decided:
+    if result.verdict == "accept" and result.lot in rejected:
+        result = replace(result, warnings=(_RETESTED, *result.warnings))
+    files = rendered(with_font_warning(result))
+    return Decided(record_of(result, json.loads(files["json"])) | {"units_digest": digest}, files)
+
+
+def record_of(result: Result, found: Mapping[str, Any]) -> dict[str, Any]:
+    """`found` is the result's JSON."""
+    assert result.decision is not None
+    observed, counted = dict(found["observed"]), result.decision.counted
+    if counted:
+        tally = Tally.of(counted.data, result.decision.test_time)
+        observed |= {"fraction_failed": tally.failures / tally.units, "fraction_allowed": counted.allowed / tally.units}
+    plan = found["plan"] and {key: value for key, value in found["plan"].items() if key not in _LEFT_TO_THE_JSON}
+    kept = ("lot", "verdict", "reason", "warnings", "settings", "version", "report_number")
+    return {key: found[key] for key in kept} | {"plan": plan, "observed": observed}

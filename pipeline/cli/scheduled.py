@@ -1,0 +1,144 @@
+"""The commands of the scheduled job and its record."""
+
+import json
+from collections import Counter
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .console import CsvOption, JsonOption, progress_bar, show_data, tell
+from .flags import EVERY_SETTING, with_settings
+
+if TYPE_CHECKING:
+    from ..batch.job import Event
+
+RecordOption = Annotated[Path, typer.Option(help="The folder of the ledger and the reports.", metavar="DIR")]
+ProductOption = Annotated[str | None, typer.Option(help="Only this product.")]
+
+
+class Outcome(StrEnum):
+    ACCEPT = "accept"
+    REJECT = "reject"
+    INCONCLUSIVE = "inconclusive"
+    REFUSED = "refused"
+
+
+@with_settings(EVERY_SETTING)
+def batch(
+    inbox: Annotated[Path, typer.Argument(help="The folder that lot files arrive in.", metavar="INBOX")],
+    out: RecordOption,
+    spec: Annotated[Path | None, typer.Option(help="The spec for lots with no lotgate.toml.", metavar="FILE")] = None,
+    settle: Annotated[float, typer.Option(min=0, help="The age that a file must have.", metavar="SECONDS")] = 10.0,
+    jobs: Annotated[int | None, typer.Option(min=1, max=1024, help="Processes; by default, one a core.")] = None,
+    redo: Annotated[bool, typer.Option("--redo", help="Decide again the lots whose spec or history changed.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="List the files that would be taken up.")] = False,
+    scheduler: Annotated[str | None, typer.Option(help="Run on this Dask cluster.", metavar="ADDRESS")] = None,
+    **settings: Any,
+) -> None:
+    """Decide every new lot in a folder, once. Exit status: 0 done, 2 a file was refused, 1 work is left undone."""
+    import sqlite3
+
+    from lotgate.reports.wording import printable
+
+    from ..batch.run import Batch
+
+    job = Batch(inbox, out, spec, settle, redo, jobs, scheduler, settings)
+    if dry_run:
+        for key in job.would_do():
+            print(f"would decide  {printable(key)}")
+        return
+    counts: Counter[str] = Counter()
+
+    def announce(event: "Event") -> None:
+        counts[event.outcome] += 1
+        notes = f" [{'; '.join(event.notes)}]" if event.notes else ""
+        detail = event.detail.removeprefix(f"{Path(event.name).name}: ")
+        line = f"{event.outcome:<12}  {event.product}  {event.name}: {detail}{notes}"
+        if event.outcome in ("refused", "undone"):
+            tell(line)
+        else:
+            print(printable(line), flush=True)
+
+    try:
+        with progress_bar() as progress:
+            if not job.run(announce, progress):
+                tell(f"Another run is working in {out}; it or the next one will take up any new lots.")
+    except (OSError, sqlite3.OperationalError) as error:
+        tell(f"lotgate: the run stopped ({error}). Check the free space and the permissions of {out}.")
+        tell("The decisions so far are whole, and the next run takes up the rest.")
+        raise typer.Exit(1) from None
+    if counts:
+        summary = ", ".join(f"{count:,} {outcome}" for outcome, count in sorted(counts.items()))
+        print(f"{summary}. See {out / 'index.html'}")
+    raise typer.Exit(1 if counts["undone"] else 2 if counts["refused"] else 0)
+
+
+def lots(
+    out: RecordOption,
+    product: ProductOption = None,
+    lot: Annotated[str | None, typer.Option(help="Only this lot.")] = None,
+    verdict: Annotated[Outcome | None, typer.Option(help="Only this verdict.")] = None,
+    since: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Only from this day (UTC).")] = None,
+    latest: Annotated[bool, typer.Option("--latest", help="Only the latest revision of each lot.")] = False,
+    as_json: JsonOption = False,
+    as_csv: CsvOption = False,
+) -> None:
+    """List the ledger."""
+    from lotgate.reports.wording import printable
+
+    from ..batch import listing
+    from ..batch.ledger import open_ledger
+
+    with open_ledger(out) as ledger:
+        records = list(listing.rows(ledger, product, lot, verdict, since.date().isoformat() if since else None, latest))
+    if as_json or as_csv:
+        show_data(json.dumps(records, indent=1) + "\n" if as_json else listing.as_csv(records))
+        return
+    columns = ("time", "product", "lot", "revision", "verdict", "failures", "units", "n", "c", "warnings")
+    cells: list[tuple[str, ...]] = [columns]
+    for row in map(listing.flat, records):
+        row["warnings"] = row["reason"] if row["verdict"] == "refused" else row["warnings"]
+        cells.append(tuple(printable("" if row[column] is None else str(row[column])) for column in columns))
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for line in cells:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def verify(
+    out: RecordOption,
+    lot: Annotated[str | None, typer.Argument(help="The lot's name; by default, every lot.", metavar="[LOT]")] = None,
+    product: ProductOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Recompute stored decisions from the kept inputs. Exit status: 0 all hold, 3 something differs."""
+    from lotgate.reports.wording import printable
+
+    from ..batch import verify as checking
+    from ..batch.ledger import open_ledger
+
+    checks = []
+    with open_ledger(out) as ledger:
+        for check in checking.verify(out, ledger, product, lot):
+            checks.append(vars(check) | {"holds": not check.problems})
+            if not as_json:
+                revision = f", revision {check.revision}: {check.verdict}" if check.revision else ""
+                print(
+                    printable(f"{'DIFFERS' if check.problems else 'holds':<7}  {check.product}  {check.lot}{revision}")
+                )
+                for problem in check.problems:
+                    print(f"         {printable(problem)}")
+    if as_json:
+        show_data(json.dumps(checks, indent=1) + "\n")
+    raise typer.Exit(0 if all(check["holds"] for check in checks) else 3)
+
+
+def init(folder: Annotated[Path, typer.Argument(help="Where to make the inbox.", metavar="[FOLDER]")] = Path()) -> None:
+    """Write an inbox with a commented spec to start from."""
+    from ..batch.starter import write_starter
+
+    spec = write_starter(folder)
+    print(f"Wrote {spec}. Edit it, put lot files beside it, and run:")
+    print(f"  lotgate batch {spec.parent} --out {folder / 'record'}")
