@@ -41,7 +41,10 @@ def turnbull(first: Array, last: Array, counts: Array, iterations: int) -> Array
     mass[0] = 0.0
     for _ in range(iterations):
         ratio = shares / np.maximum(span @ np.cumsum(mass, axis=0), 1e-300)
-        mass[1:] *= np.maximum(-np.cumsum(gather @ ratio, axis=0)[:-1], 0.0)
+        growth = np.maximum(-np.cumsum(gather @ ratio, axis=0)[:-1], 0.0)
+        mass[1:] *= growth
+        if growth.max() < 1.0 + 1e-8:  # the condition for the maximum
+            break
     return np.minimum(np.cumsum(mass[1:], axis=0).T, 1.0)
 
 

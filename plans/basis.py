@@ -28,6 +28,9 @@ class Chance:
     def certain(cls, value: Array | float) -> "Chance":
         return cls(np.asarray(value)[..., None], np.ones(1))
 
+    def __getitem__(self, rows: Array) -> "Chance":
+        return Chance(self.values[rows], self.weights)
+
     def average(self, function: Callable[[Array], Array]) -> Array:
         return np.asarray(function(self.values) @ self.weights)
 

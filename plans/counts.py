@@ -38,7 +38,12 @@ class Counts:
         elif self.model == "poisson":
             found = special.gammaincc(k + 1.0, n * p)
         else:
-            found = np.where(k >= n, 1.0, special.betaincc(k + 1.0, np.maximum(n - k, 1.0), p))
+            a, b = k + 1.0, np.maximum(n - k, 1.0)
+            # 1 - p would lose a tiny p, and 1 - P a tiny result; scipy's betaincc has neither fault, but is slow.
+            found = 1.0 - special.betainc(a, b, p)
+            if np.any(found < 1e-4):
+                found = np.where(found < 1e-4, special.betainc(b, a, 1.0 - p), found)
+            found = np.where(k >= n, 1.0, found)
         return np.where(np.less(c, 0), 0.0, found)
 
     def exactly(self, k: Whole, n: Whole, p: Array) -> Array:

@@ -27,7 +27,7 @@ def first_whole(holds: Condition, least: Array | int, most: int) -> Array:
         middle = np.where(open_, (low + high) // 2, np.minimum(high, most))
         good = holds(middle)
         low, high = np.where(open_ & ~good, middle, low), np.where(open_ & good, middle, high)
-    return np.minimum(high, most + 1)
+    return np.broadcast_to(np.minimum(high, most + 1), short.shape)
 
 
 @quiet

@@ -7,6 +7,7 @@ import numpy as np
 from ..data import LifeData
 from ..nonparametric import is_timed
 from ..numerics import Array
+from ..sample import fittable
 from .grouped import GroupedExperiment
 from .timed import TimedExperiment, TimedTrials
 
@@ -29,6 +30,8 @@ class Design:
 
 
 def design_of(data: LifeData, centre: float) -> Design:
+    if not data.end[data.exact].any():  # failures at time 0 alone are no record of times
+        data = fittable(data)
     if not (data.exact | data.survived).all():
         return Design("inspection", (_inspected(data, centre),))
     values = data.end[data.exact]

@@ -1,11 +1,10 @@
 """The single plan of least cost, with the test time left open."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from lotgate.fitting.numerics import Array
 
+from ..basis import Chance
 from ..schemes import Single
 from ..search import first_positive, within
 from ..terms import NoPlanError
@@ -14,8 +13,9 @@ from .problem import Choice, Option, Problem, acceptance, smallest_n
 _LONGEST = 10.0
 """The limit on the test time, as a multiple of the life, where none is given."""
 _TIMES = 120
-_LARGEST_C = 60
-_SHOWN = 12
+_LARGEST_C = 300
+_SHOWN = 10
+_DEAREST_SHOWN = 2.0
 
 
 def cheapest(problem: Problem) -> Choice:
@@ -41,51 +41,59 @@ def cheapest(problem: Problem) -> Choice:
         return _option(problem, option.n, option.c, min(time, longest))
 
     best = trimmed(best)
-    frontier = [option for option in _frontier(options) if option.cost <= 3.0 * best.cost and option.n != best.n]
+    frontier = [
+        option for option in _frontier(options) if option.cost <= _DEAREST_SHOWN * best.cost and option.n != best.n
+    ]
     picks = np.linspace(0, len(frontier) - 1, min(_SHOWN, len(frontier))).round().astype(int)
     shown = sorted([best, *(trimmed(frontier[i]) for i in picks)], key=lambda option: option.test_time)
     return Choice("cheapest", Single(problem.counts, best.n, best.c), best.test_time, tuple(shown))
 
 
+def _cost(problem: Problem, n: Array | int, time: Array | float) -> Array:
+    return np.add((problem.terms.unit_cost or 0.0) * n, (problem.terms.hour_cost or 0.0) * time)
+
+
 def _option(problem: Problem, n: int, c: int, time: float) -> Option:
-    cost = (problem.terms.unit_cost or 0.0) * n + (problem.terms.hour_cost or 0.0) * time
-    return Option(int(n), int(c), float(time), float(cost))
+    return Option(int(n), int(c), float(time), float(_cost(problem, n, time)))
 
 
-def _spares_producer(problem: Problem, times: Array, n: Array, c: Array | int) -> Array:
+def _good_at(problem: Problem, times: Array) -> Chance:
+    """The chance of failure in a lot that must pass; 0 where the terms ask for none to."""
     terms = problem.terms
     if terms.good_ratio is None:
-        return np.ones(len(times), dtype=bool)
-    good = problem.basis.at_most(terms.time_ratio(times) / terms.good_ratio)
-    return within(1.0 - acceptance(problem.counts, good, n, c), terms.producer_risk)
+        return Chance.certain(np.zeros(len(times)))
+    return problem.basis.at_most(terms.time_ratio(times) / terms.good_ratio)
+
+
+def _spares_producer(problem: Problem, good: Chance, n: Array, c: Array | int) -> Array:
+    return within(1.0 - acceptance(problem.counts, good, n, c), problem.terms.producer_risk)
 
 
 def _plans_at(problem: Problem, times: Array, most: int) -> tuple[Array, Array]:
-    """The plan with the fewest units at each time; n exceeds `most` where there is none."""
+    """The plan with the fewest units at each time; n exceeds `most` where there is none worth showing."""
     terms = problem.terms
-    bad = problem.basis.at_least(terms.time_ratio(times))
+    bad, good = problem.basis.at_least(terms.time_ratio(times)), _good_at(problem, times)
     best_n, best_c = np.full(len(times), most + 1), np.zeros(len(times), dtype=int)
-    rows = np.arange(len(times))
+    rows, least_cost = np.arange(len(times)), np.inf
     for c in range(_LARGEST_C + 1) if terms.c is None else [terms.c]:
-        n = smallest_n(problem.counts, replace(bad, values=bad.values[rows]), c, terms.consumer_risk)
-        rows, n = rows[n <= most], n[n <= most]
+        n = smallest_n(problem.counts, bad[rows], c, terms.consumer_risk)
+        cost = _cost(problem, n, times[rows])
+        hopeful = (n <= most) & (cost <= _DEAREST_SHOWN * least_cost)
+        meets = hopeful & _spares_producer(problem, good[rows], n, c)
+        best_n[rows[meets]], best_c[rows[meets]] = n[meets], c
+        rows, least_cost = rows[hopeful & ~meets], cost[meets].min(initial=least_cost)
         if not rows.size:
             break
-        meets = _spares_producer(problem, times[rows], n, c)
-        best_n[rows[meets]], best_c[rows[meets]] = n[meets], c
-        rows = rows[~meets]
     return best_n, best_c
 
 
 def _between(problem: Problem, times: Array, n: Array, c: Array, cost: float, most: int) -> list[Option]:
     """Each plan at its own shortest time, in the steps of the grid that could still hide a cheaper one."""
     terms, counts = problem.terms, problem.counts
-    starts = np.r_[0.0, times[:-1]]
-    floor = (terms.unit_cost or 0.0) * n + (terms.hour_cost or 0.0) * starts
-    steps = np.flatnonzero((n <= most) & (floor <= cost))
+    steps = np.flatnonzero((n <= most) & (_cost(problem, n, np.r_[0.0, times[:-1]]) <= cost))
+    ends = problem.basis.at_least(terms.time_ratio(times[[steps[-1], max(steps[0] - 1, 0)]]))
     pairs = set()
     for k in {*c[steps], *c[np.maximum(steps - 1, 0)]}:
-        ends = problem.basis.at_least(terms.time_ratio(times[[steps[-1], max(steps[0] - 1, 0)]]))
         fewest, largest = np.minimum(smallest_n(counts, ends, k, terms.consumer_risk), most)
         pairs |= {(int(units), int(k)) for units in np.linspace(fewest, largest, 100).round()}
     units, allowed = np.array(sorted(pairs)).T
@@ -95,7 +103,7 @@ def _between(problem: Problem, times: Array, n: Array, c: Array, cost: float, mo
 
     shortest = first_positive(enough) * terms.life_on_test
     kept = shortest <= times[-1]
-    kept[kept] = _spares_producer(problem, shortest[kept], units[kept], allowed[kept])
+    kept[kept] = _spares_producer(problem, _good_at(problem, shortest[kept]), units[kept], allowed[kept])
     return [_option(problem, *plan) for plan in zip(units[kept], allowed[kept], shortest[kept], strict=True)]
 
 

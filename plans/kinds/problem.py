@@ -86,7 +86,7 @@ class Problem:
         """The error for a test that no number of units can make safe."""
         terms, criterion = self.terms, self.terms.criterion
         life = terms.duration(terms.life_on_test)
-        if self.basis.model is None:
+        if self.basis.model is None and not self.bad.values.any():
             cure = "Give earlier life data (--history) or state the law (--family and --shape)"
             if criterion.name != "scale":
                 cure += f", or test for {'at least' if criterion.fraction else 'longer than'} {life}"

@@ -1,0 +1,145 @@
+import numpy as np
+import pandas as pd
+import pytest
+from support import SAMPLES, lot_text, truncated_lot
+
+from lotgate import pipeline
+from lotgate.fitting import InputError
+from lotgate.pipeline.cli.flags import EVERY_SETTING
+from lotgate.pipeline.output import safe_name
+from lotgate.pipeline.settings import Settings, load_spec
+from lotgate.pipeline.spec import Spec
+
+B10 = {"life": 1000, "criterion": "B10", "family": "exponential", "bootstrap": 0}
+
+
+def codes(result):
+    return [warning.code for warning in result.warnings]
+
+
+def test_every_setting_is_a_key_a_flag_and_a_keyword():
+    assert set(Spec.model_fields) - {"format"} == set(EVERY_SETTING) == {*Settings.__annotations__, "history"}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_spec_as_windows_saves_it(tmp_path, encoding):
+    text = 'life = 5\r\nproduct = "Lüfter"\r\nhistory = "old/h.csv"\r\nreliability = 0.99\r\nshape = {alpha = 2}\r\n'
+    (tmp_path / "s.toml").write_bytes(text.encode(encoding))
+    spec = load_spec(tmp_path / "s.toml", {"life": "7", "criterion": "B5", "c": None})
+    assert (spec.life, spec.product, spec.history) == (7, "Lüfter", tmp_path / "old" / "h.csv")
+    assert (spec.criterion, spec.reliability, spec.shape) == ("B5", None, {"alpha": 2})
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("tes_time = 3", "Did you mean test_time"),
+        ("[plan_settings]\nc = 1", "no \\[sections\\]"),
+        ("life = 3,5", "not valid TOML.*line 1"),
+        ("life = true", "should be a number"),
+        ("life = nan", "life = nan cannot be used"),
+        ("life = 0", "above 0"),
+        ("bootstrap = 1000000", "at most 100000"),
+        ("shape = 2", "as in shape=1.5"),
+        ("format = 2", "upgrade"),
+        ('criterion = "B1"\nreliability = 0.9', "keep one"),
+    ],
+)
+def test_a_bad_spec_is_refused_with_its_cure(tmp_path, text, message):
+    (tmp_path / "s.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        load_spec(tmp_path / "s.toml", {})
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"criterion": "B100"}, "not a criterion"),
+        ({"lif": 3}, "Did you mean life"),
+        ({"family": "length-biased-lomax", "shape": "theta=1"}, "above 1"),
+        ({"family": "weibull", "shape": "beta=2"}, "its shapes are shape"),
+        ({"double": True, "group_size": 4}, "different kinds"),
+        ({"max_time": 5}, "--unit-cost"),
+    ],
+)
+def test_settings_that_cannot_work(settings, message):
+    with pytest.raises(InputError, match=message):
+        pipeline.plan(**B10 | settings)
+
+
+def test_a_path_a_frame_and_arrays_give_one_result():
+    path = SAMPLES / "electric_carts.csv"
+    frame = pd.read_csv(path)
+    forms = [
+        path,
+        str(path),
+        frame,
+        frame["time"],
+        frame["time"].to_numpy(),
+        list(frame["time"]),
+        frame.to_dict("list"),
+    ]
+    results = [pipeline.run(form, life=3.43, family="weibull", bootstrap=19).to_dict() for form in forms]
+    assert all((each["fits"], each["plan"]) == (results[0]["fits"], results[0]["plan"]) for each in results)
+
+
+def test_failures_only_with_the_number_of_units(tmp_path):
+    (tmp_path / "lot.csv").write_text("hours\n400\n")
+    stated = pipeline.run(tmp_path / "lot.csv", units=50, test_time=1000, **B10)
+    assumed = pipeline.run([400], units=50, **B10)
+    assert [(each.verdict, each.decision.observed.units, each.plan.test_time) for each in (stated, assumed)] == [
+        ("accept", 50, 1000)
+    ] * 2
+    assert (codes(stated), codes(assumed)) == ([], ["test-time-assumed"])
+    assert pipeline.run([], units=29, test_time=1000, **B10).verdict == "accept"
+
+
+def test_options_for_the_lot_do_not_stop_a_history_of_another_form(tmp_path):
+    (tmp_path / "lot.csv").write_text("Laufzeit,status\n" + "2000,0\n" * 12)
+    result = pipeline.run(
+        tmp_path / "lot.csv", spec=SAMPLES / "simulated.toml", time_column="Laufzeit", survived_code=0, bootstrap=0
+    )
+    assert (result.verdict, result.analysis.data.units) == ("accept", 60)
+
+
+@pytest.mark.parametrize(("second_scale", "warned"), [(1, []), (4, ["lots-differ"])])
+def test_a_history_of_lots_that_differ_gets_a_warning(second_scale, warned):
+    times = np.random.default_rng(1).weibull(2, 40) * np.repeat([1, second_scale], 20)
+    history = pd.DataFrame({"lot": np.repeat(["a", "b"], 20), "time": times})
+    assert codes(pipeline.plan(history=history, **B10 | {"family": "weibull"})) == warned
+
+
+def test_an_input_is_never_overwritten(tmp_path):
+    (tmp_path / "lot.json").write_text(lot_text(30, 0))
+    with pytest.raises(InputError, match="overwrite an input"):
+        pipeline.run(tmp_path / "lot.json", out=tmp_path, **B10)
+    assert (tmp_path / "lot.json").read_text() == lot_text(30, 0)
+
+
+def test_a_damaged_logo_is_bad_input(tmp_path):
+    (tmp_path / "logo.png").write_bytes(b"\x89PNG\r\n\x1a\n broken")
+    with pytest.raises(InputError, match="logo"):
+        pipeline.run(truncated_lot(30, 0, 1000), logo=tmp_path / "logo.png", out=tmp_path, **B10)
+
+
+def test_names_become_safe_and_stay_distinct():
+    names = [
+        "a/b",
+        "a_b",
+        "a\\b",
+        "..",
+        ".",
+        "",
+        "CON",
+        "nul.txt",
+        "x.",
+        "é" * 300,
+        "é" * 301,
+        "ロット 1",
+        "a:b",
+        "a\0b",
+    ]
+    safe = list(map(safe_name, names))
+    assert len(set(safe)) == len(names)
+    assert all(name and name[0] != "." and len(name.encode()) < 140 and not set(name) & set("/\\:\0") for name in safe)
+    assert (safe[1], safe[11], safe[6].startswith("CON-")) == ("a_b", "ロット 1", True)

@@ -1,0 +1,169 @@
+import io
+import re
+from functools import cache
+
+import numpy as np
+import pypdf
+import pytest
+from support import DATA, SAMPLES, truncated_lot
+
+from lotgate import pipeline
+from lotgate.fitting import InputError, LifeData
+from lotgate.reports import wording
+from lotgate.reports.fonts import coverage
+from lotgate.reports.schema import ResultJson
+
+SPEC = {"spec": SAMPLES / "simulated.toml", "bootstrap": 99}
+HOSTILE = '<script>alert(1)</script> #panic("x") $\\frac{$ *b* [red]'
+LONG = "W" * 150
+CASES = {
+    "accept": lambda: pipeline.run(SAMPLES / "simulated_lot_accept.csv", **SPEC),
+    "reject": lambda: pipeline.run(SAMPLES / "simulated_lot_reject.csv", **SPEC, paper="letter"),
+    "inconclusive": lambda: pipeline.run(SAMPLES / "simulated_lot_inconclusive.csv", **SPEC),
+    "no failures": lambda: pipeline.run(DATA / "hard_cases" / "zero_failures.csv", life=1000, criterion="B15"),
+    "no plan": lambda: pipeline.run(DATA / "hard_cases" / "zero_failures.csv", life=1000),
+    "inspections": lambda: pipeline.run(
+        LifeData.from_intervals([0, 100, 200, 300, 400], [100, 200, 300, 400, None], [1, 4, 7, 9, 40]),
+        life=100, test_time=250, criterion="B10", bootstrap=99,
+    ),
+    "crowded": lambda: pipeline.run(
+        LifeData.from_times(np.r_[np.geomspace(1e-9, 1e-6, 200), 1e-6], [1] * 200 + [0], [1] * 200 + [10**6]),
+        life=5e-7, test_time=1e-6, criterion="B0.1", family="all", bootstrap=0, product=LONG, customer=LONG, unit=LONG[:60],
+    ),
+    "hostile": lambda: pipeline.run(truncated_lot(40, 3, 9), life=9, criterion="B30", product=HOSTILE, unit=HOSTILE, bootstrap=0),
+    "fit": lambda: pipeline.fit(SAMPLES / "electric_carts.csv", bootstrap=99),
+    "cheapest": lambda: pipeline.plan(life=9, family="exponential", unit_cost=9, hour_cost=9, good_ratio=4),
+}  # fmt: skip
+
+
+@cache
+def case(name):
+    result = CASES[name]()
+    return result, pypdf.PdfReader(io.BytesIO(result.to_pdf()))
+
+
+def squeezed(text):
+    return re.sub(r"\s+", "", text)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_html_works_offline_on_a_phone_and_says_what_the_pdf_says(page, tmp_path, name):
+    result, pdf = case(name)
+    (tmp_path / "report.html").write_text(result.to_html(), encoding="utf-8")
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.goto((tmp_path / "report.html").as_uri())
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.evaluate(
+        "document.images.length && [...document.images].every(image => image.naturalWidth && image.alt)"
+    )
+    assert page.mishaps == []
+    text = squeezed("".join(each.extract_text() for each in pdf.pages))
+    cells = page.locator("td, dd, li, h2, .banner *").all_inner_texts()
+    assert [cell for cell in cells if squeezed(cell) not in text] == []
+    assert not re.search(r"\b(nan|None)\b(?! exists)", page.inner_text("main"))
+    assert ResultJson.model_json_schema()["properties"].keys() >= result.to_dict().keys()
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_every_page_is_numbered_and_page_one_stands_alone(name):
+    result, pdf = case(name)
+    for number, each in enumerate(pdf.pages, start=1):
+        assert result.number in each.extract_text()
+        assert f"Page {number} of {len(pdf.pages)}" in each.extract_text()
+    assert b"pdfaid:part" in pdf.root_object["/Metadata"].get_data()
+    assert round(pdf.pages[0].mediabox.width) == (612 if name == "reject" else 595)
+    if result.decision:
+        first = squeezed(pdf.pages[0].extract_text())
+        expected = [
+            result.verdict.upper(),
+            result.decision.reason,
+            *result.decision.next_steps,
+            "Signature",
+            "Decision rule",
+        ]
+        assert [each for each in expected + [w.message for w in result.warnings] if squeezed(each) not in first] == []
+
+
+def test_a_rejection_does_not_call_the_lot_bad_and_the_guard_is_shown():
+    result, pdf = case("reject")
+    first, guard = squeezed(pdf.pages[0].extract_text()), result.to_dict()["plan"]["guard"]
+    assert squeezed("not proof that the lot is bad") in first
+    assert f"n={guard['unguarded']['n']}," in first
+    assert guard["worst_model"]["family"] in first
+
+
+def test_sections_with_nothing_to_say_are_left_out():
+    html = case("no failures")[0].to_html()
+    assert ("The candidate models" in html, "Warnings" in html, "How the data were read" in html) == (
+        False,
+        False,
+        True,
+    )
+
+
+def test_users_text_stays_text():
+    result, pdf = case("hostile")
+    assert squeezed(HOSTILE) in squeezed(pdf.pages[0].extract_text())
+    assert "<script>" not in result.to_html()
+    assert result.plot("test").axes[0].get_xlabel().startswith("Time on test (<script>")
+
+
+@pytest.mark.parametrize("name", ["accept", "crowded", "inspections", "cheapest"])
+def test_figure_labels_are_inside_the_figure_and_apart(name):
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    for picture in case(name)[0]._report.pictures:
+        figure = picture.figure()
+        FigureCanvasAgg(figure).draw()
+        axes = figure.axes[0]
+        texts = [*axes.get_xticklabels(), *axes.get_yticklabels(), axes.xaxis.label, axes.yaxis.label, *axes.texts]
+        boxes = [text.get_window_extent() for text in (*texts, axes.get_legend()) if text]
+        assert all(figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes), picture.name
+        assert all(box.count_overlaps(boxes) == 1 for box in boxes), picture.name
+
+
+@pytest.mark.parametrize("product", ["Вентилятор Ανεμιστήρας", "送風機", "a\U0010fffdb"])
+def test_any_script_prints_or_is_warned_of(tmp_path, product):
+    result = pipeline.run(truncated_lot(30, 0, 9), life=9, criterion="B10", product=product, out=tmp_path)
+    text = pypdf.PdfReader(tmp_path / "data.pdf").pages[0].extract_text()
+    missing = coverage(frozenset(product)).missing
+    assert ("\U0010fffd" in missing, "В" in missing) == ("\U0010fffd" in product, False)
+    assert [warning["code"] for warning in result.to_dict()["warnings"]] == ["missing-font"] * bool(missing)
+    assert squeezed("".join(f"[U+{ord(char):04X}]" if char in missing else char for char in product)) in squeezed(text)
+
+
+def test_the_parties_and_the_logo_are_on_page_one(tmp_path):
+    case("accept")[0].plot().savefig(tmp_path / "logo.png", dpi=20)
+    parties = {key: f"The {key} named" for key in ("laboratory", "customer", "supplier", "method", "tested_on")}
+    result = pipeline.run(truncated_lot(30, 0, 9), life=9, criterion="B10", logo=tmp_path / "logo.png", **parties)
+    first = pypdf.PdfReader(io.BytesIO(result.to_pdf())).pages[0]
+    assert all(name in first.extract_text() for name in parties.values())
+    assert (len(first.images), "data:image/png" in result.to_html()) == (1, True)
+
+
+def test_results_in_python():
+    lot, fit, plan = (case(name)[0] for name in ("accept", "fit", "cheapest"))
+    assert repr(lot).startswith("Result(simulated_lot_accept: accept. 0 of 40")
+    assert ("ACCEPT" in lot._repr_html_(), "<html" in lot._repr_html_()) == (True, False)
+    assert lot.to_frame()[["verdict", "units"]].to_numpy().tolist() == [["accept", 40]]
+    assert fit.to_frame().query("selected").index.tolist() == [fit.selected.family.name]
+    assert plan.to_frame()["accept"].is_monotonic_increasing
+    assert fit.plot().axes[0].get_ylabel() == "Failed (%)"
+    with pytest.raises(InputError, match="it has probability"):
+        fit.plot("oc")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (wording.number(1234567.0), "1,235,000"),
+        (wording.number(0.000123456), "0.0001235"),
+        (wording.number(-2.5e-12), "−2.5e-12"),
+        (wording.at_least(999.99), "999.9"),
+        (wording.at_least(1000.0), "1,000"),
+        (wording.percent(0.99999), "> 99.9%"),
+        (wording.p_value(1e-5), "< 0.001"),
+    ],
+)
+def test_numbers(text, expected):
+    assert text == expected
