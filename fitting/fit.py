@@ -11,6 +11,7 @@ import numpy as np
 
 from .data import LifeData
 from .families import Family, get_family
+from .families.base import AbruptLimit
 from .likelihood import Likelihood, stretch
 from .model import Model
 from .numerics import Array, logit, quiet
@@ -102,6 +103,8 @@ class Fit:
     reason: str | None = None
     fixed: Mapping[str, float] = field(default_factory=dict)
     at_limit: tuple[str, ...] = ()
+    abrupt: bool = False
+    """Whether the limit is a law with a hard end."""
     crashed: bool = False
 
     @property
@@ -193,7 +196,7 @@ def _search(blank: Fit) -> Fit:
     if not np.isfinite(summit.value):
         return replace(blank, reason="every model of this family makes the data impossible")
 
-    limits, free = [], blank.free
+    limits, free, abrupt = [], blank.free, False
     for index, is_high in summit.edges:
         shape = family.shapes[index]
         trend = f"the likelihood keeps rising as {shape.name} → {'∞' if is_high else f'{shape.lower:g}'}"
@@ -202,7 +205,7 @@ def _search(blank: Fit) -> Fit:
             end = shape.lower + np.exp(shape.reach[is_high])
             return replace(blank, reason=f"no maximum was found: {trend}, as far as {end:.3g}")
         limits.append(f"{trend}, towards {law}")
-        free[index + 1] = False
+        free[index + 1], abrupt = False, abrupt or isinstance(law, AbruptLimit)
 
     full = Likelihood(family, prepared.full, prepared.centre)
     top = maximise(full, summit.point[None], full.box, free, 1e-7)
@@ -216,5 +219,6 @@ def _search(blank: Fit) -> Fit:
         model=replace(found, shapes=shapes),
         loglik=float(top.values[0]) + prepared.jacobian,
         reason=limits[0] if limits else None,
+        abrupt=abrupt,
         at_limit=tuple(family.shapes[index].name for index, _ in summit.edges),
     )

@@ -11,12 +11,17 @@ from .families import Family
 from .fit import Fit
 from .numerics import Array, quiet
 
+# A law with a hard end gains about this much in -2 log L by ending at the extreme unit, whatever the
+# truth. Unless it is taken off, that gain pushes the true law out of the region.
+_ABRUPT_GAIN = 3.0
+
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """Shapes of one family (a row each), with the distance of each from the best model of all.
+    """Shapes of one family (a row each), with the distance of each from the data's best explanation.
 
-    The distance is the root of the excess in -2 log L + 2·max(parameters, 2), at the best scale.
+    The squared distance is the model's deviance within its family, at its best scale, plus the amount
+    by which the family trails the best one in -2 log L + 2·max(parameters, 2), beyond a slack.
     """
 
     family: Family
@@ -30,27 +35,29 @@ class Cloud:
 
 
 @quiet
-def plausible_models(fits: Sequence[Fit], levels: Array, finest: float) -> tuple[Cloud, ...]:
+def plausible_models(fits: Sequence[Fit], levels: Array, finest: float, slack: float) -> tuple[Cloud, ...]:
     """Trace the contour at each of `levels`, and most closely at `finest`; empty if the data bound no shape."""
-    prepared = fits[0].prepared
-    if prepared.obstacle(free_shapes=1):
+    if fits[0].prepared.obstacle(free_shapes=1):
         return ()
     # A family without a proper maximum still has models that explain the data, so it stays in.
     usable = [fit for fit in fits if not fit.crashed and np.isfinite(fit.summit.value)]
-    scores = [
-        2.0 * max(fit.n_parameters, 2)
-        - 2.0 * (fit.summit.value + prepared.jacobian if fit.loglik is None else fit.loglik)
-        for fit in usable
-    ]
+    scores = np.array([_score(fit) for fit in usable])
+    behind = np.maximum(scores - scores.min(initial=np.inf) - slack, 0.0)
     return tuple(
-        _cloud(fit, score - min(scores), levels, finest)
-        for fit, score in zip(usable, scores, strict=True)
-        if score - min(scores) <= levels[-1] ** 2
+        _cloud(fit, excess - _ABRUPT_GAIN * fit.abrupt, levels, finest)
+        for fit, excess in zip(usable, behind, strict=True)
+        if excess <= levels[-1] ** 2
     )
 
 
+def _score(fit: Fit) -> float:
+    loglik = fit.summit.value + fit.prepared.jacobian if fit.loglik is None else fit.loglik
+    return 2.0 * max(fit.n_parameters, 2) - 2.0 * loglik + _ABRUPT_GAIN * fit.abrupt
+
+
 def _cloud(fit: Fit, excess: float, levels: Array, finest: float) -> Cloud:
-    spots = summit = Spots(fit.summit.point[None], np.array([np.sqrt(excess)]))
+    """`excess` is the squared distance of the fit itself."""
+    spots = summit = Spots(fit.summit.point[None], np.sqrt([max(excess, 0.0)]))
     if shapes := np.flatnonzero(fit.free[1:]).tolist():
         walk = Walk(fit.likelihood, fit.summit.value + excess / 2.0, 0, fit.free).then(shapes[-1] + 1)
         scan = walk.scan(summit.points, step=0.75)

@@ -23,10 +23,10 @@ def safe_name(name: str) -> str:
     kept = kept.encode()[:_LONGEST_NAME].decode(errors="ignore").strip(". ")
     if kept == name and name and not _WINDOWS_DEVICES.match(name):
         return name
-    return f"{kept.replace('.', '_')}-{short_hash(name)}".lstrip("-")
+    return f"{kept.replace('.', '_')}-{_short_hash(name)}".lstrip("-")
 
 
-def short_hash(text: str) -> str:
+def _short_hash(text: str) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:8]
 
 
@@ -41,12 +41,8 @@ def rendered(result: Result) -> dict[str, bytes]:
 def write_results(results: Iterable[Result], folder: Path, inputs: Iterable[Path]) -> list[Result]:
     """The results, each with the files that were written for it."""
     written, inputs = [], list(inputs)
-    taken: set[str] = set()
     for result in map(with_font_warning, results):
         name = safe_name(result.name)
-        if name.casefold() in taken:  # Windows and macOS ignore case
-            name = f"{name}-{short_hash(result.name)}"
-        taken.add(name.casefold())
         files = {folder / f"{name}.{kind}": content for kind, content in rendered(result).items()}
         write_files(files, inputs)
         written.append(replace(result, files=tuple(files)))

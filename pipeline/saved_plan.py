@@ -45,6 +45,7 @@ def freeze(result: Result) -> dict[str, Any]:
         "scheme": scheme | {"counts": vars(plan.scheme.counts)},
         "warnings": [vars(warning) for warning in result.warnings],
         "model": plan.basis.model and {"family": plan.basis.model.family.name, **plan.basis.model.named_shapes},
+        "shift": plan.basis.shift if isinstance(plan.basis, Guard) else None,
         "plausible": [
             {"family": cloud.family.name, "distance": cloud.distance.tolist(), "shapes": cloud.shapes.T.tolist()}
             for cloud in (plan.basis.clouds if isinstance(plan.basis, Guard) else ())
@@ -117,7 +118,7 @@ def _basis(content: dict[str, Any], terms: Terms) -> Basis:
         )
         for each in content["plausible"]
     ]
-    return Guard(terms.criterion, clouds, model, terms.confidence, independent=True)
+    return Guard(terms.criterion, model, clouds, content["shift"], terms.confidence, independent=True)
 
 
 def _check_agreement(name: str, spec: Spec, agreed: Spec, plan: Plan) -> None:

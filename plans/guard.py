@@ -1,7 +1,7 @@
 """The guard: a basis that allows for the law being only estimated. docs/guard.md gives the reasoning."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -14,16 +14,28 @@ from .basis import Basis, Chance
 from .criterion import Criterion
 
 
-def guard_levels(confidence: float) -> tuple[Array, int]:
-    """Distances from the best model at which contours are traced, and the index of z among them."""
+# How far in AIC a family may trail the best and still count in full. The true family often trails by
+# chance, and a few dozen failures say little about the tails, where the families differ.
+_SLACK_FOR_HISTORY, _SLACK_FOR_LOT = 5.0, 2.0
+# Few failures make a law look narrower than it is, by about this over the root of their number.
+_SMALL_SAMPLE_BIAS = 2.0
+
+
+def _scores(confidence: float) -> tuple[Array, int]:
+    """The normal scores at which contours are traced, and the index of z among them."""
     z = max(float(special.ndtri(confidence)), 0.2)
     inner = np.linspace(0.0, z, int(np.ceil(z / 0.35)) + 1)
     return np.r_[inner, z + np.linspace(0.0, 1.75, 6)[1:]], len(inner) - 1
 
 
-def plausible(fits: Sequence[Fit], confidence: float, independent: bool) -> tuple[Cloud, ...]:
-    levels, at_z = guard_levels(confidence)
-    return plausible_models(fits, levels if independent else levels[[0, at_z]], float(levels[at_z]))
+@lru_cache(maxsize=4)  # the models do not depend on the requirement
+def plausible(fits: tuple[Fit, ...], confidence: float, independent: bool) -> tuple[tuple[Cloud, ...], float]:
+    """The plausible models, and the shift of their distances from the normal scores."""
+    scores, at_z = _scores(confidence)
+    if not independent:
+        return plausible_models(fits, scores[[at_z]], float(scores[at_z]), _SLACK_FOR_LOT), 0.0
+    shift = _SMALL_SAMPLE_BIAS / max(fits[0].data.failures, 1) ** 0.5
+    return plausible_models(fits, scores + shift, float(scores[at_z] + shift), _SLACK_FOR_HISTORY), shift
 
 
 class Guard(Basis):
@@ -31,26 +43,35 @@ class Guard(Basis):
 
     Where the models were fitted to the lot itself, a lucky count and a flattering shape come
     together, so the plan takes the worst model within z. Where they come from an `independent`
-    history, the two errors are unrelated, and the plan averages its risk over the extremes at
+    history, the two errors are unrelated, and the plan averages its risk over the worst models at
     every distance, weighted by the normal law that the distance follows.
     """
 
     name = "guarded"
 
     def __init__(
-        self, criterion: Criterion, clouds: Sequence[Cloud], model: Model | None, confidence: float, independent: bool
+        self,
+        criterion: Criterion,
+        model: Model,
+        clouds: Sequence[Cloud],
+        shift: float,
+        confidence: float,
+        independent: bool,
     ) -> None:
-        self.criterion, self.clouds, self.independent = criterion, tuple(clouds), independent
-        self._levels, self._at_z = guard_levels(confidence)
+        self.criterion, self.model, self.clouds = criterion, model, tuple(clouds)
+        self.shift, self.independent = shift, independent
+        scores, self._at_z = _scores(confidence)
+        self._levels = scores + shift
         self._distance = np.concatenate([cloud.distance for cloud in clouds])
-        self.model = model or self._model_at(int(self._distance.argmin()))
+        # Each contour stands for the scores nearer to it than to the next, and the first for all below.
+        cuts = scores + np.diff(scores, append=2.0 * scores[-1] - scores[-2]) / 2.0
+        self._weights = np.diff(special.ndtr(np.r_[-np.inf, cuts, np.inf]))
 
     def at_least(self, time_ratio: Array) -> Chance:
-        return self._chance(*self._extremes(time_ratio), self.criterion.least_failed(time_ratio))
+        return self._chance(self._extremes(time_ratio)[0], self.criterion.least_failed(time_ratio))
 
     def at_most(self, time_ratio: Array) -> Chance:
-        low, high = self._extremes(time_ratio)
-        return self._chance(high, low, np.ones_like(time_ratio))
+        return self._chance(self._extremes(time_ratio)[1], np.ones_like(time_ratio))
 
     def band(self, time_ratio: Array) -> tuple[Array, Array]:
         low, high = self._extremes(time_ratio)
@@ -61,14 +82,11 @@ class Guard(Basis):
         odds = np.where(self._distance <= self._levels[self._at_z], self._odds(time_ratio), np.inf)
         return self._model_at(int(np.where(np.isnan(odds), np.inf, odds).argmin()))
 
-    def _chance(self, harmful: Array, helpful: Array, bound: Array) -> Chance:
+    def _chance(self, worst: Array, beyond: Array) -> Chance:
+        """`beyond` holds for any law, and so for those outside the last contour."""
         if not self.independent:
-            return Chance.certain(harmful[..., self._at_z])
-        # Each contour stands for the distances nearer to it than to the next; `bound` for all beyond.
-        levels = np.r_[self._levels, 2.0 * self._levels[-1] - self._levels[-2]]
-        cuts = (levels[1:] + levels[:-1]) / 2.0
-        weights = np.diff(special.ndtr(np.r_[-np.inf, -cuts[::-1], cuts[:-1], np.inf]))
-        return Chance(np.concatenate([bound[..., None], harmful[..., ::-1], helpful[..., 1:]], axis=-1), weights)
+            return Chance.certain(worst[..., self._at_z])
+        return Chance(np.concatenate([worst, beyond[..., None]], axis=-1), self._weights)
 
     @quiet
     def _extremes(self, time_ratio: Array) -> tuple[Array, Array]:

@@ -41,19 +41,19 @@ def knowledge_of(
         candidates, selected = (partly,), partly if partly.fit.status == "fitted" else None
     elif all(candidate.rejected or candidate.fit.model is None for candidate in candidates):
         return Knowledge(DistributionFree(criterion))
-    model = selected.fit.model if selected else None
-    basis: Basis = DistributionFree(criterion)
-    if not guard and model:
+    fits = tuple(candidate.fit for candidate in candidates)
+    model = selected.fit.model if selected else next((fit.model for fit in fits if fit.model), None)
+    basis: Basis
+    if model and selected and not guard:
         basis = KnownShape(criterion, model, "fitted")
-    elif clouds := plausible([candidate.fit for candidate in candidates], terms.confidence, from_history):
-        basis = Guard(criterion, clouds, model, terms.confidence, from_history)
+    elif model and (region := plausible(fits, terms.confidence, from_history))[0]:
+        basis = Guard(criterion, model, *region, terms.confidence, from_history)
     else:
-        return Knowledge(basis)
-    fitted = model or next((c.fit.model for c in candidates if c.fit.model), None)
-    return Knowledge(basis, tuple(_warnings(terms, basis, analysis, fitted)))
+        return Knowledge(DistributionFree(criterion))
+    return Knowledge(basis, tuple(_warnings(terms, basis, analysis, model)))
 
 
-def _warnings(terms: Terms, basis: Basis, analysis: Analysis, model: Model | None) -> Iterator[Notice]:
+def _warnings(terms: Terms, basis: Basis, analysis: Analysis, model: Model) -> Iterator[Notice]:
     data, criterion = analysis.data, terms.criterion
     if basis.name == "fitted":
         yield Notice(
@@ -61,7 +61,7 @@ def _warnings(terms: Terms, basis: Basis, analysis: Analysis, model: Model | Non
             "The guard is off: the fitted shape is taken as known, so the true consumer's risk may be "
             "several times the stated one. Leave out --no-guard to allow for the estimate.",
         )
-    if criterion.name == "mean" and model and (unseen := _mean_beyond(model, data.last_time)) > 0.5:
+    if criterion.name == "mean" and (unseen := _mean_beyond(model, data.last_time)) > 0.5:
         yield Notice(
             "mean-in-tail",
             f"{unseen:.0%} of the fitted mean lies beyond the longest time observed, so it rests on a tail that "

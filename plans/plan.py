@@ -87,7 +87,7 @@ class Plan:
         """The chance of failure that gives `consumer_risk`."""
         values = self.basis.at_least(self.time_ratio).values
         if values.size == 1 or self.model_free:
-            return float(values[-1])
+            return float(values[0])
         risk = self.consumer_risk
         return min(float(first_positive(lambda p: within(self.scheme.accept(np.minimum(p, 1.0)), risk))), 1.0)
 

@@ -63,9 +63,10 @@ def guard_cost(plan: Plan) -> GuardCost | None:
     at_worst = None if unguarded is None else float(unguarded.scheme.accept(basis.band(unguarded.time_ratio)[0]))
     advice = None
     if unguarded and plan.n * plan.test_time >= _EXPENSIVE * unguarded.n * unguarded.test_time:
+        longer = ", a longer test" if plan.time_ratio < 1.0 else ""
         advice = _model_free_way(replace(plan.terms, c=plan.c), plan) or (
-            "Doubt about the model makes this plan expensive. More history would narrow it"
-            + (", and so would a longer test." if plan.time_ratio < 1.0 else ".")
+            f"Doubt about the model makes this plan expensive. More history{longer} or fewer families "
+            "(--family), if physics rules some out, would make it cheaper."
         )
     worst = basis.worst_model(plan.time_ratio)
     return GuardCost(worst, float(lowest), float(plan.scheme.accept(lowest)), unguarded, at_worst, advice)
@@ -78,6 +79,8 @@ def _model_free_way(terms: Terms, plan: Plan | None = None) -> str | None:
     try:
         other = design_plan(simple, DistributionFree(terms.criterion))
     except NoPlanError:
+        return None
+    if plan and other.n > plan.n:
         return None
     return (
         f"A test of exactly {terms.duration(simple.life)} needs no model at all: "

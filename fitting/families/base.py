@@ -16,6 +16,10 @@ Shapes = Sequence[Any]
 LOGARITHMIC_TAIL = "a law with a logarithmic tail"
 
 
+class AbruptLimit(str):
+    """The name of a limiting law with a hard end, which gains likelihood just by ending at the extreme unit."""
+
+
 @dataclass(frozen=True)
 class Shape:
     """A shape parameter, greater than `lower`.

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from ..numerics import Array, expit, softplus
-from .base import Family, Shape, Shapes
+from .base import AbruptLimit, Family, Shape, Shapes
 from .normal_like import odds_of_score, score_of_odds
 
 _LARGE_SHAPE = 1e5
@@ -96,6 +96,7 @@ def _upper_fraction(a: Array, z: Array) -> Array:
 
 
 _GAMMA = Gamma()
+_POWER = AbruptLimit("a power law with an upper end")
 
 
 class GeneralizedGamma(Family):
@@ -103,8 +104,8 @@ class GeneralizedGamma(Family):
 
     name = "generalized-gamma"
     shapes = (
-        Shape("a", low="a power law with an upper end", high="a lognormal law", reach=(-5.0, 14.0)),
-        Shape("c", low="a lognormal law", high="a power law with an upper end"),
+        Shape("a", low=_POWER, high="a lognormal law", reach=(-5.0, 14.0)),
+        Shape("c", low="a lognormal law", high=_POWER),
     )
     nests = (("weibull", {"a": 1.0}), ("gamma", {"c": 1.0}))
 

@@ -12,10 +12,10 @@ from ..numerics import (
     log_softplus,
     softplus,
 )
-from .base import LOGARITHMIC_TAIL, Family, Shape, Shapes
+from .base import LOGARITHMIC_TAIL, AbruptLimit, Family, Shape, Shapes
 
-_PARETO = "a Pareto law with a threshold"
-_CUT_OFF = "an inverse Rayleigh law with an upper end"
+_PARETO = AbruptLimit("a Pareto law with a threshold")
+_CUT_OFF = AbruptLimit("an inverse Rayleigh law with an upper end")
 
 
 class LogLogistic(Family):

@@ -51,14 +51,14 @@ def test_fit_prints_only_what_it_computed_and_reads_standard_input(tmp_path):
 
 
 def test_several_lots_get_a_report_each_and_the_worst_status(tmp_path):
-    rows = ["lot,time,status,count", "A,1000,S,30", "a,1000,S,3", "../B,5,F,1", "../B,1000,S,29"]
+    rows = ["lot,time,status,count", "A,1000,S,30", "C,1000,S,3", "../B,5,F,1", "../B,1000,S,29"]
     (tmp_path / "lots.csv").write_text("\n".join(rows))
     done = lotgate("run", "lots.csv", *B10, *QUICK, "--json", "--out", "out", cwd=tmp_path)
     found = strict_json(done.stdout)
     assert (done.returncode, found["verdict"]) == (3, "reject")
     assert {lot["lot"]: lot["verdict"] for lot in found["lots"]} == {
         "A": "accept",
-        "a": "inconclusive",
+        "C": "inconclusive",
         "../B": "reject",
     }
     assert len({path.name.lower() for path in tmp_path.glob("out/*.json")}) == len(list(tmp_path.rglob("*.json"))) == 3

@@ -1,0 +1,233 @@
+"""The true risk and the cost of guarded plans: python benchmarks/guard_study.py [RUNS]
+
+Writes every cell to benchmarks/results/guard.csv and a figure to docs/guard.png, and prints a summary.
+"""
+
+import sys
+import zlib
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from study import on_all_cores, print_table
+
+from lotgate.fitting import LifeData, Model, analyse
+from lotgate.plans.criterion import Criterion
+from lotgate.plans.knowledge import knowledge_of
+from lotgate.plans.plan import design_plan
+from lotgate.plans.tally import Tested
+from lotgate.plans.terms import NoPlanError, Terms
+
+ROOT = Path(__file__).resolve().parents[1]
+CRITERIA = ("B1", "B10", "median", "mean")
+TIME_RATIOS = (0.4, 0.8, 1.4, 3.0)
+ALLOWED = (0, 5)
+
+
+@dataclass(frozen=True)
+class Tabulated:
+    """A law from outside the catalogue."""
+
+    times: np.ndarray
+    failed: np.ndarray
+
+    @classmethod
+    def of(cls, cdf):
+        times = np.geomspace(1e-7, 20, 40_000)
+        return cls(times, cdf(times))
+
+    def cdf(self, time):
+        return np.interp(time, self.times, self.failed)
+
+    def quantile(self, fraction):
+        return np.interp(fraction, self.failed, self.times)
+
+    @property
+    def mean(self):
+        return np.trapezoid(1 - self.failed, self.times)
+
+
+CATALOGUE = {
+    "Weibull 1.5": Model.of("weibull", shape=1.5),
+    "Weibull 3": Model.of("weibull", shape=3),
+    "exponential": Model.of("exponential"),
+    "lognormal 0.8": Model.of("lognormal", sigma=0.8),
+    "log-logistic 3": Model.of("loglogistic", shape=3),
+    "gamma 2": Model.of("gamma", shape=2),
+    "Birnbaum-Saunders 0.8": Model.of("birnbaum-saunders", alpha=0.8),
+    "Nadarajah-Haghighi 2": Model.of("nadarajah-haghighi", alpha=2),
+    # The heaviest and the lightest lower tails that the catalogue has: the hardest cases.
+    "MO exponential 100": Model.of("mo-exponential", alpha=100),
+    "exp. inverse Rayleigh 1.5, 20": Model.of("exp-inverse-rayleigh", alpha=1.5, beta=20),
+}
+OUTSIDE = {
+    "Weibull 3 with 2% weak units": Tabulated.of(lambda t: 1 - 0.98 * np.exp(-(t**3)) - 0.02 * np.exp(-t / 0.02)),
+    "Weibull 1.5 after a threshold": Tabulated.of(lambda t: -np.expm1(-(np.maximum(t - 0.5, 0) ** 1.5))),
+}
+LAWS = CATALOGUE | OUTSIDE
+
+# The law, the data, the units and the confidence.
+CASES = [
+    ("Weibull 1.5", "complete", 10, 0.95),
+    ("Weibull 1.5", "complete", 20, 0.95),
+    ("Weibull 1.5", "half censored", 60, 0.95),
+    ("Weibull 1.5", "inspected", 60, 0.90),
+    ("Weibull 1.5", "few failures", 100, 0.95),
+    ("Weibull 1.5", "complete", 200, 0.99),
+    ("Weibull 3", "complete", 30, 0.90),
+    ("exponential", "half censored", 60, 0.95),
+    ("lognormal 0.8", "complete", 20, 0.95),
+    ("lognormal 0.8", "inspected", 100, 0.99),
+    ("lognormal 0.8", "few failures", 200, 0.90),
+    ("log-logistic 3", "half censored", 200, 0.95),
+    ("gamma 2", "complete", 50, 0.99),
+    ("Birnbaum-Saunders 0.8", "complete", 100, 0.90),
+    ("Nadarajah-Haghighi 2", "complete", 50, 0.95),
+    ("MO exponential 100", "complete", 20, 0.95),
+    ("exp. inverse Rayleigh 1.5, 20", "complete", 20, 0.95),
+    ("Weibull 3 with 2% weak units", "complete", 30, 0.95),
+    ("Weibull 1.5 after a threshold", "complete", 30, 0.95),
+]
+
+
+def observe(lives, scheme, law):
+    """The data, and the times at which they show the state of every unit, if only some."""
+    if scheme == "complete":
+        return LifeData.from_times(lives), ()
+    if scheme == "inspected":
+        visits = law.quantile(0.5) * np.arange(1, 11) / 5
+        cell = np.searchsorted(visits, lives)
+        return LifeData.from_intervals(np.r_[0, visits][cell], np.r_[visits, np.inf][cell]), visits
+    stop = law.quantile(0.5 if scheme == "half censored" else 0.03)
+    return LifeData.from_times(np.minimum(lives, stop), lives <= stop), (stop,)
+
+
+def plan_or_none(terms, basis, tested=None):
+    try:
+        return design_plan(terms, basis, tested)
+    except NoPlanError:
+        return None
+
+
+def from_history(terms, bases, law):
+    """The chance that each plan accepts a marginal lot follows exactly from the true law."""
+    for name, basis in bases.items():
+        plan = plan_or_none(terms, basis)
+        yield name, plan.scheme.accept(law.cdf(terms.time)) if plan else 0.0
+        if name == "guarded":
+            yield "units", plan.n if plan else np.inf
+            yield "good passes", plan.scheme.accept(law.cdf(terms.time / 3)) if plan else 0.0
+
+
+def from_lot(terms, bases, data):
+    """The lot is judged under the model fitted to it."""
+    for name, basis in bases.items():
+        plan = plan_or_none(terms, basis, data.units)
+
+        def accepted(lot, plan=plan):
+            return bool(plan) and plan.scheme.judge(Tested(lot), plan.test_time).verdict == "accept"
+
+        yield name, accepted(data)
+        if name == "guarded" and data.exact.all():  # a complete lot of three times the life has the same shapes
+            yield "good passes", accepted(LifeData(3 * data.start, 3 * data.end, data.count))
+
+
+def run_case(law_name, scheme, units, confidence, runs, criteria=CRITERIA):
+    """A row for each requirement, test time and source of the model."""
+    from scipy import stats
+
+    law, outcomes = LAWS[law_name], defaultdict(lambda: defaultdict(list))
+    rng = np.random.default_rng(zlib.crc32(f"{law_name} {scheme} {units}".encode()))
+    for _ in range(runs):
+        data, visits = observe(law.quantile(rng.random(units)), scheme, law)
+        analysis = analyse(data, bootstrap=0)
+        for criterion in map(Criterion.parse, criteria):
+            life = float(law.quantile(criterion.fraction) if criterion.fraction else law.mean)
+            terms = Terms(life, criterion, confidence)
+            history, lot = (
+                {
+                    name: knowledge_of(terms, None, analysis, guard=name == "guarded", from_history=apart).basis
+                    for name in ("guarded", "unguarded")
+                }
+                for apart in (True, False)
+            )
+            times = [ratio * life for ratio in TIME_RATIOS]
+            for time, c in ((time, c) for time in times for c in ALLOWED):
+                for name, value in from_history(replace(terms, test_time=time, c=c), history, law):
+                    outcomes["history", criterion.name, time / life, c, time][name].append(value)
+            usable = [time for time in visits if 0.399 <= time / life <= 3][::2] if len(visits) else times
+            for time in usable:
+                for name, value in from_lot(replace(terms, test_time=float(time)), lot, data):
+                    outcomes["lot", criterion.name, time / life, None, time][name].append(value)
+
+    rows = []
+    for (source, criterion, ratio, c, time), seen in outcomes.items():
+        row = {"law": law_name, "data": scheme, "units": units, "confidence": confidence, "source": source}
+        row |= {"criterion": criterion, "time_ratio": ratio, "c": c}
+        for name in ("guarded", "unguarded"):
+            row |= {name: np.mean(seen[name]), f"{name}_error": np.std(seen[name]) / np.sqrt(runs)}
+        if seen["units"] and (p0 := law.cdf(time)) > 1e-10:
+            # The negative binomial gives the plan of someone who knows the law.
+            row["units_ratio"] = np.median(seen["units"]) / (stats.nbinom.ppf(confidence, c + 1, p0) + c + 1)
+        rows.append(row | {"good_passes": np.mean(seen["good passes"]) if seen["good passes"] else np.nan})
+    return pd.DataFrame(rows)
+
+
+def summarise(cells):
+    def worst(part, name):
+        row = part.loc[part[name].idxmax()]
+        return f"{100 * row[name]:.1f} ± {100 * row[f'{name}_error']:.1f}"
+
+    def cost(part):
+        return " / ".join(
+            f"{part[(part['time_ratio'] >= 1) == long]['units_ratio'].median():.3g}" for long in (True, False)
+        )
+
+    rows = []
+    for (law, data, units, confidence), case in cells.groupby(["law", "data", "units", "confidence"], sort=False):
+        history, lot = (case[case["source"] == source] for source in ("history", "lot"))
+        risks = [worst(part, name) for part in (history, lot) for name in ("guarded", "unguarded")]
+        passes = f"{100 * history[history['c'] == ALLOWED[1]]['good_passes'].median():.0f}"
+        rows.append((law, f"{units} {data}", f"{100 - 100 * confidence:.0f}", *risks, cost(history), passes))
+    head = ["true law", "data", "stated", "history: guarded", "unguarded", "lot: guarded", "unguarded"]
+    print_table([*head, "units, long / short test", "3 × life passes"], rows)
+
+    inside = cells[cells["law"].isin(CATALOGUE)]
+    over = inside["guarded"] - (1 - inside["confidence"])
+    print(f"Of {len(inside)} cells in the catalogue, {(over > 1e-9).sum()} exceed the stated risk,", end=" ")
+    print(f"{(over > 2 * inside['guarded_error'] + 1e-9).sum()} by more than two standard errors.\n")
+    enough = inside[(inside["source"] == "history") & (inside["units"] >= 20) & (inside["data"] != "few failures")]
+    rows = [
+        (f"c = {c:.0f}", cost(part), *(cost(part[part["criterion"] == name]) for name in CRITERIA))
+        for c, part in enough.groupby("c")
+    ]
+    print_table(["units, long / short test", "all", *CRITERIA], [*rows, ("both", cost(enough), *[""] * 4)])
+
+
+def draw(cells, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 3), layout="constrained")
+    inside = cells[cells["law"].isin(CATALOGUE)]
+    for axes, source in zip(figure.subplots(1, 2, sharey=True), ("history", "lot"), strict=True):
+        part = inside[inside["source"] == source]
+        for name, colour, dashes in (("unguarded", "#D55E00", "--"), ("guarded", "#0072B2", "-")):
+            ratios = np.sort(part[name] / (1 - part["confidence"])).clip(0.05)
+            axes.plot(np.linspace(0, 100, len(ratios)), ratios, dashes, color=colour, label=name)
+        axes.axhline(1, color="black", lw=0.7)
+        axes.set(title=f"Model from the {source}", xlabel="Cells, from safest to riskiest (%)", yscale="log")
+        axes.set_yticks([0.05, 0.2, 1, 5, 20], ["≤ 0.05", "0.2", "1", "5", "20"])
+    figure.axes[0].set_ylabel("True risk ÷ stated risk")
+    figure.axes[0].legend(frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+if __name__ == "__main__":
+    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 150
+    cells = pd.concat(on_all_cores(run_case, [(*case, runs) for case in CASES]), ignore_index=True)
+    (ROOT / "benchmarks" / "results").mkdir(exist_ok=True)
+    cells.to_csv(ROOT / "benchmarks" / "results" / "guard.csv", index=False, float_format="%.4g")
+    draw(cells, ROOT / "docs" / "guard.png")
+    summarise(cells)
