@@ -42,7 +42,7 @@ class RequirementSettings(BaseModel):
         default=None, description="A lot with this multiple of the life must pass, but for the producer's risk."
     )
     producer_risk: Probability = Field(default=0.05, description="The chance of rejecting a good lot.")
-    unit: Label | None = Field(default=None, description="The unit of the life and the test time, such as hours.")
+    unit: Annotated[str, Field(max_length=30)] | None = Field(default=None, description="The unit of the life and the test time, such as hours.")
 
 
 class PlanSettings(BaseModel):

@@ -65,8 +65,8 @@ def guard_cost(plan: Plan) -> GuardCost | None:
     if unguarded and plan.n * plan.test_time >= _EXPENSIVE * unguarded.n * unguarded.test_time:
         longer = ", a longer test" if plan.time_ratio < 1.0 else ""
         advice = _model_free_way(replace(plan.terms, c=plan.c), plan) or (
-            f"Doubt about the model makes this plan expensive. More history{longer} or fewer families "
-            "(--family), if physics rules some out, would make it cheaper."
+            f"Doubt about the model makes this plan expensive. More history{longer} or fewer candidate "
+            "families, if physics rules some out, would make it cheaper."
         )
     worst = basis.worst_model(plan.time_ratio)
     return GuardCost(worst, float(lowest), float(plan.scheme.accept(lowest)), unguarded, at_worst, advice)

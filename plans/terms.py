@@ -60,4 +60,4 @@ class Terms:
         return np.where(np.abs(ratio - 1.0) < 1e-12, 1.0, ratio)
 
     def duration(self, time: float) -> str:
-        return f"{time:.10g} {self.unit}" if self.unit else f"{time:.10g}"
+        return f"{time:,.10g} {self.unit}" if self.unit else f"{time:,.10g}"

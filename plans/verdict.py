@@ -16,6 +16,9 @@ from .schemes.base import Counted, failed
 from .search import first_positive, within
 from .tally import Tally, Tested
 
+# An estimated law is not trusted to show a life of more than so many test times. A lower bound stays true.
+_FARTHEST_CLAIM = 10.0
+
 
 @dataclass(frozen=True)
 class Demonstrated:
@@ -59,6 +62,8 @@ def decide(planning: Planning, lot: Tested) -> Decision:
     }[ruling.verdict]
     ratio = _time_ratio_shown(plan.basis, plan.scheme.counts, tally.units, tally.at_worst, terms.consumer_risk)
     life = float(f"{plan.test_time * terms.acceleration / ratio:.10g}")
+    if plan.basis.name != "stated":
+        life = min(life, max(terms.life, _FARTHEST_CLAIM * plan.test_time * terms.acceleration))
     shown = Demonstrated(life or None, _reliability(tally.units, tally.at_worst, terms.consumer_risk))
     as_tested = _with_scheme(plan, scheme) if scheme.n > plan.n else None
     counted = plan.scheme.decisive(lot, plan.test_time)

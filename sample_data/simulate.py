@@ -23,6 +23,6 @@ def write(name: str, units: int, b10: float, stop: float, seed: int) -> None:
 
 if __name__ == "__main__":
     write("simulated_history", units=60, b10=2000, stop=8000, seed=1)
-    write("simulated_lot_accept", units=40, b10=3000, stop=2000, seed=2)
+    write("simulated_lot_accept", units=40, b10=3000, stop=2000, seed=5)
     write("simulated_lot_reject", units=40, b10=900, stop=2000, seed=3)
     write("simulated_lot_inconclusive", units=6, b10=3000, stop=2000, seed=4)

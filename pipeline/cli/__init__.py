@@ -1,5 +1,6 @@
 """The `lotgate` command. Anything scientific is imported inside the command that needs it."""
 
+import gc
 import io
 import os
 import sys
@@ -43,6 +44,8 @@ def main() -> None:
     # The matrices here are tiny, so BLAS threads only cost time; a batch's workers inherit this.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Imports make a great many objects and almost no garbage; searching them took a sixth of a run.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -56,3 +59,5 @@ def main() -> None:
             raise
         tell(f"lotgate: {error}")
         sys.exit(2)
+    finally:
+        gc.freeze()  # nor need they be searched on the way out

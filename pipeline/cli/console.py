@@ -61,6 +61,9 @@ def show_result(result: Result, as_json: bool) -> None:
 def tell_files(result: Result) -> None:
     if result.files:
         tell(f"Wrote {', '.join(map(str, result.files))}")
+        for other in (result.files[0].with_suffix(ending) for ending in (".html", ".pdf")):
+            if other not in result.files and other.exists():
+                tell(f"Beware: {other} is from an earlier run, and may say otherwise.")
 
 
 @contextmanager

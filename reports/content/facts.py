@@ -82,11 +82,12 @@ def _basis(result: Result, plan: Plan) -> str:
     basis = plan.basis
     if basis.model is None:
         return "No model: the consumer's risk holds for every life law."
-    source = "the history" if "history" in result.sources or result.fingerprint else "this lot"
+    apart = "history" in result.sources or result.fingerprint
+    source, how = ("the history", "a cautious average over") if apart else ("this lot", "the worst of")
     model = {
         "stated": f"the stated life law, {law(basis.model)}",
         "fitted": f"the life law fitted to {source}, {law(basis.model)}, taken as exact",
-        "guarded": f"a guard over all life laws that {source} leaves plausible; the likeliest is {law(basis.model)}",
+        "guarded": f"{how} the life laws that {source} leaves plausible; the likeliest is {law(basis.model)}",
     }[basis.name]
     if plan.model_free:
         return f"No model for the consumer's risk, since the test lasts exactly the life. For the rest, {model}."

@@ -35,9 +35,8 @@ def _operating_characteristic(plan: Plan) -> Iterator[Block]:
     if seen.accept is not None:
         columns["Accepted"] = [percent(chance) for chance in seen.accept]
     if banded:
-        columns["Plausible range"] = [
-            f"{percent(a)} to {percent(b)}" for a, b in zip(seen.lowest, seen.highest, strict=True)
-        ]
+        ends = zip(map(percent, seen.lowest), map(percent, seen.highest), strict=True)
+        columns["Plausible range"] = [" to ".join(dict.fromkeys(pair)) for pair in ends]
     if seen.average_units is not None and seen.expected_time is not None:
         columns["Average units"] = [number(units, 4) for units in seen.average_units]
         columns["Expected test time"] = [with_unit(number(time, 3), unit) for time in seen.expected_time]
@@ -45,7 +44,7 @@ def _operating_characteristic(plan: Plan) -> Iterator[Block]:
         columns["Outgoing quality"] = [percent(fraction) for fraction in seen.outgoing_quality]
     yield Grid(list(columns), list(zip(*columns.values(), strict=True)), words=())
     notes = [
-        f"This is a {plan.kind} plan with {plan.scheme.counts.name} counts. It takes p0 = {number(plan.p0)} as the "
+        f"Plan kind: {plan.kind}, with {plan.scheme.counts.name} counts. It takes p0 = {number(plan.p0)} as the "
         "chance that a unit fails in a lot that only just meets the requirement."
     ]
     if seen.expected_time is not None:

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 # Matplotlib's settings are global, and a cluster's workers may run several threads.
 _ONE_AT_A_TIME = threading.Lock()
+_LINE = 0.14  # inches
 _STYLE: Any = {
     "font.family": "DejaVu Sans",
     "font.size": 8,
@@ -43,8 +44,10 @@ def figure_of(draw: Callable[[Axes], None], size: tuple[float, float]) -> Figure
         axes = figure.add_subplot()
         draw(axes)
         widest = max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))), default=1)
-        top = 0.3 if axes.get_legend() else 0.1
-        figure.subplots_adjust((0.34 + 0.072 * widest) / width, 0.43 / height, 1 - 0.22 / width, 1 - top / height)
+        top = 0.3 if axes.get_legend() or axes.get_title("left") else 0.1
+        left = 0.34 + 0.072 * widest + _LINE * axes.get_ylabel().count("\n")
+        bottom = 0.43 + _LINE * axes.get_xlabel().count("\n")
+        figure.subplots_adjust(left / width, bottom / height, 1 - 0.22 / width, 1 - top / height)
     return figure
 
 

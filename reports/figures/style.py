@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 # From Okabe and Ito's palette. Line styles and markers differ too, for grey printers.
 BLUE, PALE_BLUE, VERMILION, GREEN, GREY, INK = "#0072B2", "#cfe3f0", "#D55E00", "#009E73", "#8c8c8c", "#222222"
 
-_LONGEST_UNIT = 24
+_LONGEST_LINE = 34
 
 
 def labelled(quantity: str, unit: str | None) -> str:
-    unit = printable(unit or "unit of the data")
-    return f"{quantity} ({unit if len(unit) <= _LONGEST_UNIT else unit[: _LONGEST_UNIT - 1] + '…'})"
+    unit = printable(unit or "unit of the data")[:_LONGEST_LINE]
+    return f"{quantity} ({unit})" if len(quantity) + len(unit) < _LONGEST_LINE else f"{quantity}\n({unit})"
 
 
 def set_axis(

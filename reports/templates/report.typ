@@ -22,15 +22,16 @@
 #show heading: it => block(sticky: true, above: 1.9em, below: 0.9em, width: 100%, inset: (bottom: 4pt),
   stroke: (bottom: 0.5pt + luma(170)), text(11pt, it.body))
 // A long name with no spaces must still wrap.
-#show regex("\S{66,}"): it => it.text.clusters().map(box).join()
+#let breakable(it) = if it.text.match(regex("^[0-9a-f]{64}$")) == none { it.text.clusters().map(box).join() } else { it }
+#show regex("\S{36,}"): breakable
 #let narrow(body) = {
-  show regex("\S{28,65}"): it => it.text.clusters().map(box).join()
+  show regex("\S{28,}"): breakable
   body
 }
 
 #let facts(it) = if it.rows.len() > 0 {
   let pair(row) = (text(soft, row.at(0)), if it.columns == 2 { narrow(row.at(1)) } else { row.at(1) })
-  block(above: 1.2em, below: 1.5em, grid(
+  block(above: 1.2em, below: 1.6em, breakable: false, grid(
     columns: if it.columns == 2 { (6.2em, 1fr, 6.2em, 1fr) } else { (10em, 1fr) },
     column-gutter: 0.8em, row-gutter: 0.85em, ..it.rows.map(pair).flatten(),
   ))
@@ -73,7 +74,7 @@
 
 #let paragraph(it) = if it.style == "code" {
   block(width: 100%, inset: 6pt, fill: luma(243), text(7.5pt, font: "DejaVu Sans Mono", it.text))
-} else if it.style == "note" { par(text(7.5pt, soft, it.text)) } else { par(it.text) }
+} else if it.style == "note" { par(text(7.5pt, soft, it.text)) } else { block(sticky: true, it.text) }
 
 #let show-block(it) = (text: paragraph, facts: facts, bullets: bullets, grid: grid-of, pictures: pictures).at(it.kind)(it)
 

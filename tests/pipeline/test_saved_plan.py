@@ -36,7 +36,7 @@ def test_the_plan_is_applied_with_no_refit_and_quoted(tmp_path):
     made = pipeline.plan(spec=SPEC, c=1, bootstrap=0, save=tmp_path / "plan.json", instruction=tmp_path / "test.pdf")
     (page,) = pypdf.PdfReader(tmp_path / "test.pdf").pages
     assert made.fingerprint in page.extract_text()
-    assert f"Test {made.plan.n} units for 2000 hours" in page.extract_text()
+    assert f"Test {made.plan.n} units for 2,000 hours" in page.extract_text()
 
     # With c open, so many units would allow more failures than the agreed 1.
     (tmp_path / "spec.toml").write_text('plan = "plan.json"\nhistory = "gone.csv"\nlife = 1000\n')

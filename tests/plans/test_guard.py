@@ -104,7 +104,7 @@ def test_the_guarded_plan_is_shown_beside_the_unguarded_one():
         **terms | {"history": None}, family=guard["worst_model"]["family"], shape=guard["worst_model"]["shapes"]
     )
     assert worst.plan.p0 == pytest.approx(guard["worst_p0"])
-    assert "exactly 1000 needs no model at all: it takes 46 units" in guard["advice"]
+    assert "exactly 1,000 needs no model at all: it takes 46 units" in guard["advice"]
 
 
 def test_the_producers_side_allows_for_the_same_doubt():

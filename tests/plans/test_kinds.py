@@ -235,7 +235,7 @@ def test_extremes_by_the_success_run_formula(settings, p0, risk):
         ({"unit_cost": 1, "hour_cost": 1, "max_units": 2, "max_time": 1000}, "No plan within 2 units"),
         ({"double": True}, "give --good-ratio"),
         ({"group_size": 4, "c": 4}, "accepts every lot"),
-        ({"family": None, "shape": None, "test_time": 500}, "exactly 1000 needs no model at all: it takes 29 units"),
+        ({"family": None, "shape": None, "test_time": 500}, "exactly 1,000 needs no model at all: it takes 29 units"),
     ],
 )
 def test_no_plan_comes_with_its_reason(settings, reason):

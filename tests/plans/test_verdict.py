@@ -51,7 +51,7 @@ def test_an_open_c_is_the_largest_that_keeps_the_risk(units):
 def test_an_inconclusive_lot_says_what_would_settle_it():
     more, longer = pipeline.run(truncated_lot(20, 0, 1000), **B10).decision.next_steps
     assert "9 more units" in more
-    assert f"{1000 * np.log(0.05) / (20 * np.log(0.9)):.3f}" in longer
+    assert f"{1000 * np.log(0.05) / (20 * np.log(0.9)):,.3f}" in longer
     (run_on,) = pipeline.run(intervals((700, None, 2), (1000, None, 28)), **B10).decision.next_steps
     assert ("2 units withdrawn" in run_on, "300 longer" in run_on) == (True, True)
 
@@ -72,7 +72,7 @@ def test_a_lot_with_no_failures_is_decided_without_a_model(settings, p0):
 def test_without_a_model_a_mean_needs_a_longer_test():
     result = pipeline.run(truncated_lot(40, 0, 1000), life=1000)
     assert (result.verdict, result.to_dict()["plan"]) == ("inconclusive", None)
-    assert all(cure in result.decision.next_steps[0] for cure in ("--history", "--shape", "longer than 1000"))
+    assert all(cure in result.decision.next_steps[0] for cure in ("--history", "--shape", "longer than 1,000"))
 
 
 @pytest.mark.parametrize("name", ["one_inspection", "one_failure_last", "all_equal", "threshold_unbounded"])

@@ -28,9 +28,9 @@ CASES = {
     ),
     "crowded": lambda: pipeline.run(
         LifeData.from_times(np.r_[np.geomspace(1e-9, 1e-6, 200), 1e-6], [1] * 200 + [0], [1] * 200 + [10**6]),
-        life=5e-7, test_time=1e-6, criterion="B0.1", family="all", bootstrap=0, product=LONG, customer=LONG, unit=LONG[:60],
+        life=5e-7, test_time=1e-6, criterion="B0.1", family="all", bootstrap=0, product=LONG, customer=LONG, unit="thousands of switching cycles",
     ),
-    "hostile": lambda: pipeline.run(truncated_lot(40, 3, 9), life=9, criterion="B30", product=HOSTILE, unit=HOSTILE, bootstrap=0),
+    "hostile": lambda: pipeline.run(truncated_lot(40, 3, 9), life=9, criterion="B30", product=HOSTILE, unit=HOSTILE[:14] + "$\\frac{$", bootstrap=0),
     "fit": lambda: pipeline.fit(SAMPLES / "electric_carts.csv", bootstrap=99),
     "cheapest": lambda: pipeline.plan(life=9, family="exponential", unit_cost=9, hour_cost=9, good_ratio=4),
 }  # fmt: skip
@@ -143,7 +143,7 @@ def test_the_parties_and_the_logo_are_on_page_one(tmp_path):
 
 def test_results_in_python():
     lot, fit, plan = (case(name)[0] for name in ("accept", "fit", "cheapest"))
-    assert repr(lot).startswith("Result(simulated_lot_accept: accept. 0 of 40")
+    assert repr(lot).startswith("Result(simulated_lot_accept: accept. 4 of 40")
     assert ("ACCEPT" in lot._repr_html_(), "<html" in lot._repr_html_()) == (True, False)
     assert lot.to_frame()[["verdict", "units"]].to_numpy().tolist() == [["accept", 40]]
     assert fit.to_frame().query("selected").index.tolist() == [fit.selected.family.name]

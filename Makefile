@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := fitting plans reports pipeline
+
+# A strict editable install links each file, so it is redone whenever the list of files changes.
+FILES := $(shell find $(PACKAGES) -type f -not -path '*/__pycache__/*' | LC_ALL=C sort | cksum | cut -d' ' -f1)
+INSTALLED := .venv/installed-$(FILES)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint wheel-check bench studies
+
+demo: $(INSTALLED)
+	$(BIN)/lotgate run sample_data/electric_carts.csv --spec sample_data/electric_carts.toml --out out
+
+test: $(INSTALLED) .venv/tools
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+
+lint: $(INSTALLED) .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+wheel-check: .venv/tools
+	sh .ci/wheel-check
+
+bench: $(INSTALLED) .venv/peers
+	$(BIN)/python benchmarks/speed.py
+
+studies: $(INSTALLED)
+	$(BIN)/python benchmarks/guard_study.py
+	$(BIN)/python benchmarks/calibration.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lotgate needs Python 3.11 or later: set PYTHON")'
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml constraints.txt | $(BIN)/python
+	rm -f .venv/installed-*
+	$(PIP) --config-settings editable_mode=strict -e .
+	touch $@
+
+.venv/tools: pyproject.toml constraints.txt | $(INSTALLED)
+	$(PIP) --config-settings editable_mode=strict -e '.[dev,cluster]'
+	touch $@
+
+.venv/peers: pyproject.toml constraints.txt | $(INSTALLED)
+	$(PIP) --config-settings editable_mode=strict -e '.[bench]'
+	touch $@

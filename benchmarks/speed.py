@@ -1,0 +1,144 @@
+"""Speed and memory, with the peers in the same run: python benchmarks/speed.py [fits process scale tables batch]
+
+Needs Linux and an otherwise idle machine.
+"""
+
+import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="Agg")
+
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from study import print_table
+
+from lotgate import fitting, pipeline
+
+ROOT = Path(__file__).resolve().parents[1]
+LOTGATE = Path(sys.executable).with_name("lotgate")
+TIMES = 1000 * np.random.default_rng(1).weibull(1.5, 100)
+REQUIREMENT = ["--life", "200", "--criterion", "B10", "--test-time", "400"]
+FIT_EVERYTHING = """
+import numpy as np
+from reliability.Fitters import Fit_Everything
+Fit_Everything(failures=np.loadtxt("lot.csv", skiprows=1), print_results=False, show_histogram_plot=False,
+               show_PP_plot=False, show_probability_plot=False, show_best_distribution_probability_plot=False)
+"""
+# A child inherits its parent's peak memory, so a small process stands between.
+LAUNCH = """
+import os, subprocess, sys, time
+os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: int(sys.argv[1])])
+began = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[2:], stdout=subprocess.DEVNULL).pid, 0)
+print(time.perf_counter() - began, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status))
+"""
+
+
+def cpu_seconds(work, repeats):
+    spent = []
+    for _ in range(repeats):
+        began = time.process_time()
+        work()
+        spent.append(time.process_time() - began)
+    return median(spent)
+
+
+def measure(command, folder, cores=2):
+    """The wall time of a whole process, and the peak memory in MB of the largest process in it."""
+    done = subprocess.run([sys.executable, "-c", LAUNCH, str(cores), *map(str, command)], cwd=folder, capture_output=True, text=True, check=True)
+    seconds, memory, status = map(float, done.stdout.split())
+    if status not in (0, 3, 4):
+        raise RuntimeError(done.stderr)
+    return seconds, memory
+
+
+def save(path, times):
+    np.savetxt(path, times, fmt="%.9g", header="time", comments="")
+
+
+def fits(folder):
+    import surpyval
+
+    data, rows = fitting.LifeData.from_times(TIMES), []
+    laws = {"weibull": stats.weibull_min, "gamma": stats.gamma, "loglogistic": stats.fisk}
+    peers = [
+        (name, "scipy's `goodness_of_fit`", lambda law=law: stats.goodness_of_fit(law, TIMES, known_params={"loc": 0}, n_mc_samples=999, rng=1))
+        for name, law in laws.items()
+    ]
+    peers.append(("weibull", "surpyval's `diagnose`", lambda: surpyval.Weibull.fit(TIMES).diagnose(n_boot=999)))
+    for family, peer, work in peers:
+        ours, theirs = cpu_seconds(lambda family=family: fitting.analyse(data, family), 15), cpu_seconds(work, 3)
+        rows.append((family, f"{ours:.3f} s", peer, f"{theirs:.2f} s", f"{theirs / ours:.0f} ×"))
+    print_table(["family", "lotgate", "peer", "its time", "ratio"], rows)
+
+
+def process(folder):
+    save(folder / "lot.csv", TIMES)
+    plan = [LOTGATE, "plan", "--history", "lot.csv", *REQUIREMENT]
+    commands = {
+        "`reliability`'s `Fit_Everything`": [sys.executable, "-c", FIT_EVERYTHING],
+        "`lotgate run`": [LOTGATE, "run", "lot.csv", *REQUIREMENT],
+        "`lotgate plan --history`": plan,
+        "the same with `--no-guard`": [*plan, "--no-guard"],
+        "`lotgate --help`": [LOTGATE, "--help"],
+    }
+    rounds = [[measure(command, folder)[0] for command in commands.values()] for _ in range(8)]
+    seconds = np.median(rounds[1:], axis=0)
+    print_table(["whole process", "time", "ratio"], [(name, f"{s:.2f} s", f"{s / seconds[0]:.2f} ×") for name, s in zip(commands, seconds, strict=True)])
+
+
+def scale(folder):
+    found = []
+    for rows in (100_000, 1_000_000):
+        save(folder / "long.csv", 1000 * np.random.default_rng(2).weibull(1.5, rows))
+        found.append((rows, *measure([LOTGATE, "run", "long.csv", *REQUIREMENT], folder)))
+    print_table(["rows", "time", "ratio", "memory"], [(f"{n:,}", f"{s:.1f} s", f"{s / found[0][1]:.1f} ×", f"{mb:.0f} MB") for n, s, mb in found])
+
+
+def tables(folder):
+    published = pd.read_csv(ROOT / "tests" / "data" / "plan_tables.csv")
+    calls = []
+    for _, rows in published.groupby(["source", "table"]):
+        first = rows.iloc[0]
+        settings = {name: first[name] for name in ("quantity", "family", "criterion", "count_model")}
+        settings |= {name: rows[name].dropna().unique().tolist() or [1] for name in ("confidence", "c", "time_ratio", "quality_ratio")}
+        calls.append(settings | {"shape": first["shape"].replace(" ", ",")})
+    cells = sum(len(pipeline.table(**call).cells) for call in calls)
+    seconds = cpu_seconds(lambda: [pipeline.table(**call) for call in calls], 3)
+    print_table(["tables", "cells in their full grids", "CPU time"], [(len(calls), f"{cells:,}", f"{seconds:.2f} s")])
+
+
+def batch(folder):
+    rows = []
+    for lots, report, cores in [(1000, "none", 2), (10_000, "none", 2), (4000, "none", 1), (80, "both", 1), (80, "both", 2)]:
+        inbox, rng = folder / "inbox", np.random.default_rng(3)
+        inbox.mkdir()
+        shutil.copy(ROOT / "sample_data" / "simulated_history.csv", inbox)
+        shutil.copy(ROOT / "sample_data" / "simulated.toml", inbox / "lotgate.toml")
+        for number in range(lots):
+            lives = rng.uniform(4000, 9000) * rng.weibull(1.8, rng.integers(36, 45))
+            lines = [f"{life:.1f},failed" if life <= 2000 else "2000,survived" for life in lives]
+            (inbox / f"lot{number:05d}.csv").write_text("\n".join(["time,status", *lines]))
+        command = [LOTGATE, "batch", "inbox", "--out", "record", "--settle", "0", "--report", report]
+        (seconds, memory), (rerun, _) = measure(command, folder, cores), measure(command, folder, cores)
+        rows.append((f"{lots:,}", report, cores, f"{seconds:.1f} s", f"{lots / seconds:.3g}", f"{memory:.0f} MB", f"{rerun:.1f} s"))
+        for made in (inbox, folder / "record"):
+            shutil.rmtree(made)
+    print_table(["lots", "reports", "cores", "time", "lots a second", "memory", "rerun"], rows)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")  # the peers' own
+    parts = {part.__name__: part for part in (fits, process, scale, tables, batch)}
+    for name in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            parts[name](Path(scratch))
