@@ -54,7 +54,13 @@ def cpu_seconds(work, repeats):
 
 def measure(command, folder, cores=2):
     """The wall time of a whole process, and the peak memory in MB of the largest process in it."""
-    done = subprocess.run([sys.executable, "-c", LAUNCH, str(cores), *map(str, command)], cwd=folder, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", LAUNCH, str(cores), *map(str, command)],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     seconds, memory, status = map(float, done.stdout.split())
     if status not in (0, 3, 4):
         raise RuntimeError(done.stderr)
@@ -71,7 +77,11 @@ def fits(folder):
     data, rows = fitting.LifeData.from_times(TIMES), []
     laws = {"weibull": stats.weibull_min, "gamma": stats.gamma, "loglogistic": stats.fisk}
     peers = [
-        (name, "scipy's `goodness_of_fit`", lambda law=law: stats.goodness_of_fit(law, TIMES, known_params={"loc": 0}, n_mc_samples=999, rng=1))
+        (
+            name,
+            "scipy's `goodness_of_fit`",
+            lambda law=law: stats.goodness_of_fit(law, TIMES, known_params={"loc": 0}, n_mc_samples=999, rng=1),
+        )
         for name, law in laws.items()
     ]
     peers.append(("weibull", "surpyval's `diagnose`", lambda: surpyval.Weibull.fit(TIMES).diagnose(n_boot=999)))
@@ -93,7 +103,10 @@ def process(folder):
     }
     rounds = [[measure(command, folder)[0] for command in commands.values()] for _ in range(8)]
     seconds = np.median(rounds[1:], axis=0)
-    print_table(["whole process", "time", "ratio"], [(name, f"{s:.2f} s", f"{s / seconds[0]:.2f} ×") for name, s in zip(commands, seconds, strict=True)])
+    print_table(
+        ["whole process", "time", "ratio"],
+        [(name, f"{s:.2f} s", f"{s / seconds[0]:.2f} ×") for name, s in zip(commands, seconds, strict=True)],
+    )
 
 
 def scale(folder):
@@ -101,7 +114,10 @@ def scale(folder):
     for rows in (100_000, 1_000_000):
         save(folder / "long.csv", 1000 * np.random.default_rng(2).weibull(1.5, rows))
         found.append((rows, *measure([LOTGATE, "run", "long.csv", *REQUIREMENT], folder)))
-    print_table(["rows", "time", "ratio", "memory"], [(f"{n:,}", f"{s:.1f} s", f"{s / found[0][1]:.1f} ×", f"{mb:.0f} MB") for n, s, mb in found])
+    print_table(
+        ["rows", "time", "ratio", "memory"],
+        [(f"{n:,}", f"{s:.1f} s", f"{s / found[0][1]:.1f} ×", f"{mb:.0f} MB") for n, s, mb in found],
+    )
 
 
 def tables(folder):
@@ -110,7 +126,10 @@ def tables(folder):
     for _, rows in published.groupby(["source", "table"]):
         first = rows.iloc[0]
         settings = {name: first[name] for name in ("quantity", "family", "criterion", "count_model")}
-        settings |= {name: rows[name].dropna().unique().tolist() or [1] for name in ("confidence", "c", "time_ratio", "quality_ratio")}
+        settings |= {
+            name: rows[name].dropna().unique().tolist() or [1]
+            for name in ("confidence", "c", "time_ratio", "quality_ratio")
+        }
         calls.append(settings | {"shape": first["shape"].replace(" ", ",")})
     cells = sum(len(pipeline.table(**call).cells) for call in calls)
     seconds = cpu_seconds(lambda: [pipeline.table(**call) for call in calls], 3)
@@ -119,7 +138,13 @@ def tables(folder):
 
 def batch(folder):
     rows = []
-    for lots, report, cores in [(1000, "none", 2), (10_000, "none", 2), (4000, "none", 1), (80, "both", 1), (80, "both", 2)]:
+    for lots, report, cores in [
+        (1000, "none", 2),
+        (10_000, "none", 2),
+        (4000, "none", 1),
+        (80, "both", 1),
+        (80, "both", 2),
+    ]:
         inbox, rng = folder / "inbox", np.random.default_rng(3)
         inbox.mkdir()
         shutil.copy(ROOT / "sample_data" / "simulated_history.csv", inbox)
@@ -130,7 +155,17 @@ def batch(folder):
             (inbox / f"lot{number:05d}.csv").write_text("\n".join(["time,status", *lines]))
         command = [LOTGATE, "batch", "inbox", "--out", "record", "--settle", "0", "--report", report]
         (seconds, memory), (rerun, _) = measure(command, folder, cores), measure(command, folder, cores)
-        rows.append((f"{lots:,}", report, cores, f"{seconds:.1f} s", f"{lots / seconds:.3g}", f"{memory:.0f} MB", f"{rerun:.1f} s"))
+        rows.append(
+            (
+                f"{lots:,}",
+                report,
+                cores,
+                f"{seconds:.1f} s",
+                f"{lots / seconds:.3g}",
+                f"{memory:.0f} MB",
+                f"{rerun:.1f} s",
+            )
+        )
         for made in (inbox, folder / "record"):
             shutil.rmtree(made)
     print_table(["lots", "reports", "cores", "time", "lots a second", "memory", "rerun"], rows)

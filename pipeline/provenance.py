@@ -6,6 +6,7 @@ from lotgate.fitting import InputError
 from lotgate.reports import Result
 
 from .reading import Upload
+from .settings import terms_of
 from .spec import FILE_SETTINGS, Spec
 
 _IMAGE_SIGNATURES = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
@@ -21,4 +22,4 @@ def blank_result(spec: Spec, files: Mapping[str, Upload]) -> Result:
     effective |= {key: getattr(spec, key).name for key in files}
     usual = Spec().model_dump()
     chosen = tuple(key for key, value in effective.items() if value != usual[key])
-    return Result(settings=effective, chosen=chosen, logo=logo.content if logo else None)
+    return Result(effective, chosen, logo.content if logo else None, terms_of(spec) if spec.life else None)

@@ -1,5 +1,6 @@
 """Every setting, once: its key in a spec, its flag and its keyword are all made from here."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -42,7 +43,9 @@ class RequirementSettings(BaseModel):
         default=None, description="A lot with this multiple of the life must pass, but for the producer's risk."
     )
     producer_risk: Probability = Field(default=0.05, description="The chance of rejecting a good lot.")
-    unit: Annotated[str, Field(max_length=30)] | None = Field(default=None, description="The unit of the life and the test time, such as hours.")
+    unit: Annotated[str, Field(max_length=30)] | None = Field(
+        default=None, description="The unit of the life and the test time, such as hours."
+    )
 
 
 class PlanSettings(BaseModel):
@@ -96,7 +99,7 @@ class ModelSettings(BaseModel):
     def _as_mapping(cls, value: object) -> object:
         if not isinstance(value, str | int | float):
             return value
-        pairs = [[part.strip() for part in pair.split("=")] for pair in str(value).split(",")]
+        pairs = [pair.split("=") for pair in re.split(r"[,;\s]+", re.sub(r"\s*=\s*", "=", str(value).strip()))]
         if any(len(pair) != 2 for pair in pairs) or len({pair[0] for pair in pairs}) < len(pairs):
             raise ValueError("should name each shape once, as in shape=1.5")
         return {pair[0]: pair[1] for pair in pairs}

@@ -57,7 +57,10 @@ def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None
     fit_lot = gate.blank.analysis is None and gate.agreed is None
 
     analysis = fit_stage(lot.data, spec, progress) if fit_lot else gate.blank.analysis
-    knowledge = gate.knowledge or knowledge_of(terms, None, analysis, guard=spec.guard, from_history=False)
+    knowledge = gate.knowledge
+    # A history that is the lot itself is no independent evidence.
+    if knowledge is None or (knowledge.basis.name == "guarded" and analysis and analysis.data == lot.data):
+        knowledge = knowledge_of(terms, None, analysis, guard=spec.guard, from_history=False)
     size = full_groups(tested, terms.group_size) if terms.group_size else lot.data.units
     planning = gate.agreed or make_plan(terms, knowledge, size)
     decision = decide(planning, tested)

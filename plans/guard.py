@@ -13,7 +13,6 @@ from lotgate.fitting.region import Cloud, plausible_models
 from .basis import Basis, Chance
 from .criterion import Criterion
 
-
 # How far in AIC a family may trail the best and still count in full. The true family often trails by
 # chance, and a few dozen failures say little about the tails, where the families differ.
 _SLACK_FOR_HISTORY, _SLACK_FOR_LOT = 5.0, 2.0

@@ -7,17 +7,23 @@ import numpy as np
 from scipy import special
 
 from .basis import Basis
-from .counts import Counts
 from .kinds import Problem
 from .plan import Plan
 from .planning import Planning
-from .schemes import Scheme, Single, Verdict
+from .schemes import Scheme, Verdict
 from .schemes.base import Counted, failed
 from .search import first_positive, within
 from .tally import Tally, Tested
 
 # An estimated law is not trusted to show a life of more than so many test times. A lower bound stays true.
 _FARTHEST_CLAIM = 10.0
+
+_RELEASE: tuple[str, ...] = ("The lot may be released as far as this requirement goes.",)
+_HOLD = (
+    "Hold the lot. The requirement was not demonstrated, which is not proof that the lot is bad.",
+    "Look for the cause of the failures. Retesting until a sample passes would void the stated risk.",
+)
+_STRICT_PLAN = ("The plan's c is strict for so many units. For later lots, consider leaving c open.",)
 
 
 @dataclass(frozen=True)
@@ -51,23 +57,22 @@ def decide(planning: Planning, lot: Tested) -> Decision:
         return Decision("inconclusive", reason, (planning.no_plan or "",), terms.time, tally, shown)
 
     ruling, tally = plan.scheme.judge(lot, plan.test_time), Tally.of(lot.data, plan.test_time)
-    scheme = plan.scheme.as_tested(lot)
-    steps = {
-        "accept": ("The lot may be released as far as this requirement goes.",),
-        "reject": (
-            "Hold the lot. The requirement was not demonstrated, which is not proof that the lot is bad.",
-            "Look for the cause of the failures. Retesting until a sample passes would void the stated risk.",
-        ),
-        "inconclusive": (*ruling.remedies, *_longer_test(plan, scheme, tally)),
-    }[ruling.verdict]
-    ratio = _time_ratio_shown(plan.basis, plan.scheme.counts, tally.units, tally.at_worst, terms.consumer_risk)
-    life = float(f"{plan.test_time * terms.acceleration / ratio:.10g}")
-    if plan.basis.name != "stated":
-        life = min(life, max(terms.life, _FARTHEST_CLAIM * plan.test_time * terms.acceleration))
+    scheme, life = plan.scheme.as_tested(lot), _life_shown(plan, plan.scheme.just_passing(lot, plan.test_time))
     shown = Demonstrated(life or None, _reliability(tally.units, tally.at_worst, terms.consumer_risk))
+    if ruling.verdict == "inconclusive":
+        steps = (*ruling.remedies, *_longer_test(plan, scheme, tally))
+    else:
+        steps = _RELEASE if ruling.verdict == "accept" else (*_HOLD, *_STRICT_PLAN * (life >= terms.life))
     as_tested = _with_scheme(plan, scheme) if scheme.n > plan.n else None
     counted = plan.scheme.decisive(lot, plan.test_time)
     return Decision(ruling.verdict, ruling.reason, steps, plan.test_time, tally, shown, counted, as_tested)
+
+
+def _life_shown(plan: Plan, rule: Scheme) -> float:
+    terms = plan.terms
+    in_use = plan.test_time * terms.acceleration
+    life = float(f"{in_use / _time_ratio_shown(plan.basis, rule, terms.consumer_risk):.10g}")
+    return life if plan.basis.name == "stated" else min(life, max(terms.life, _FARTHEST_CLAIM * in_use))
 
 
 @lru_cache(maxsize=64)
@@ -87,9 +92,8 @@ def _shortest_time(plan: Plan, scheme: Scheme) -> float:
 
 
 @lru_cache(maxsize=1024)
-def _time_ratio_shown(basis: Basis, counts: Counts, units: int, failures: int, risk: float) -> float:
-    """The test time over the longest life for which so few failures would be too lucky."""
-    rule = Single(counts, units, failures)
+def _time_ratio_shown(basis: Basis, rule: Scheme, risk: float) -> float:
+    """The test time over the longest life at which passing `rule` would be too lucky."""
     return float(first_positive(lambda ratio: within(basis.at_least(ratio).average(rule.accept), risk)))
 
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from lotgate.fitting import Analysis, Estimate, Fit, InputError, LifeData, Notice, estimates
 from lotgate.plans import Decision, Plan
 from lotgate.plans.planning import Planning
+from lotgate.plans.terms import Terms
 
 from .source import Source
 
@@ -40,6 +41,7 @@ class Result:
     chosen: tuple[str, ...] = ()
     """The settings that differ from their defaults."""
     logo: bytes | None = None
+    terms: Terms | None = None
     lot: str | None = None
     data: LifeData | None = None
     sources: Mapping[str, Source] = field(default_factory=dict)
@@ -96,12 +98,10 @@ class Result:
         """The selected model's parameters, B-lives, mean and reliability, with intervals."""
         if self.selected is None:
             return ()
-        percents, times = {1.0, 10.0, 50.0}, []
-        if self.planning:
-            terms = self.planning.terms
-            percents.add(round(100.0 * (terms.criterion.fraction or 0.5), 12))
-            one_unit = len({source.time_unit for source in self.sources.values()} - {None}) < 2
-            times = [terms.life_on_test] * one_unit
+        fraction = self.terms and self.terms.criterion.fraction
+        percents = {1.0, 10.0, 50.0, round(100.0 * (fraction or 0.5), 12)}
+        one_unit = len({source.time_unit for source in self.sources.values()} - {None}) < 2
+        times = [self.terms.life_on_test] if self.terms and one_unit else []
         return _shared_estimates(self.selected, self.settings["confidence"], tuple(sorted(percents)), tuple(times))
 
     @property

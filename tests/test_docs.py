@@ -64,8 +64,14 @@ def test_links_lead_somewhere(page):
 def test_the_references_are_whole():
     reference = text_of("reference", "input-files")
     settings = [name for name in Spec.model_fields if name != "format"]
-    assert [name for name in settings if f"`{name}`" not in reference and f"`--{name.replace('_', '-')}`" not in reference] == []
-    source = "".join(path.read_text(encoding="utf-8") for folder in ("fitting", "plans", "reports", "pipeline") for path in (ROOT / folder).rglob("*.py"))
+    assert [
+        name for name in settings if f"`{name}`" not in reference and f"`--{name.replace('_', '-')}`" not in reference
+    ] == []
+    source = "".join(
+        path.read_text(encoding="utf-8")
+        for folder in ("fitting", "plans", "reports", "pipeline")
+        for path in (ROOT / folder).rglob("*.py")
+    )
     codes = set(re.findall(r'(?:Notice|\.warn)\(\s*"([a-z-]+)"', source))
     assert len(codes) > 20
     assert [code for code in codes if f"`{code}`" not in reference] == []

@@ -76,15 +76,8 @@ class Job:
                 opened = self._open(folder.rules)
                 size = min(_CHUNK_FILES, len(queue) // (4 * width) + 1) if opened.is_quick and not alone else 1
                 if chunk := list(self._read(queue, folder, size, opened)):
-                    tasks = [
-                        Task(upload, {} if item.redo else self.ledger.decided_units(item.key)) for item, upload in chunk
-                    ]
                     try:
-                        running[
-                            executor.submit(
-                                work, opened.pickled_gate, tasks, self._rejected(folder.key, folder.product)
-                            )
-                        ] = chunk
+                        running[self._submit(executor, opened, chunk)] = chunk
                     except BrokenExecutor:
                         lost += [item for item, _ in chunk]
             done = wait(running, return_when=FIRST_COMPLETED).done
@@ -95,6 +88,11 @@ class Job:
                 else:
                     self._record(chunk, future.result())
         return lost
+
+    def _submit(self, executor: Executor, opened: _Opened, chunk: _Chunk) -> Future[list[Outcome]]:
+        folder = chunk[0][0].folder
+        tasks = [Task(upload, {} if item.redo else self.ledger.decided_units(item.key)) for item, upload in chunk]
+        return executor.submit(work, opened.pickled_gate, tasks, self._rejected(folder.key, folder.product))
 
     def _read(
         self, queue: deque[Pending], folder: Folder, size: int, opened: _Opened

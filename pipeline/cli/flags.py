@@ -20,7 +20,7 @@ _PANELS = {
 }
 EVERY_SETTING = tuple(key for keys in _PANELS.values() for key in keys)
 FIT_SETTINGS = (
-    *("confidence", "unit", "test_time", "units"),
+    *("life", "criterion", "reliability", "confidence", "unit", "test_time", "units"),
     *(*ModelSettings.model_fields, *ReportSettings.model_fields, *ReadOptions.model_fields),
 )
 TABLE_SETTINGS = ("criterion", "reliability", "producer_risk", "count_model", "n", "lot_size", "family", "shape")

@@ -58,6 +58,10 @@ class Scheme(ABC):
     def as_tested(self, lot: Tested) -> Scheme:
         """The same rule, for as many units as the lot's file holds."""
 
+    @abstractmethod
+    def just_passing(self, lot: Tested, test_time: float) -> Scheme:
+        """The strictest rule that the lot would pass, from which a confidence bound on its life follows."""
+
     def decisive(self, lot: Tested, test_time: float) -> Counted:
         return Counted(lot.data, self.c)
 

@@ -10,6 +10,7 @@ from lotgate.fitting.numerics import Array
 from ..counts import Counts, Whole
 from ..tally import Tally, Tested
 from .base import Counted, Ruling, Scheme, at_most, counted, failed, run_on
+from .single import Single
 
 _STAGES = {"1": 0, "1.0": 0, "first": 0, "stage 1": 0, "2": 1, "2.0": 1, "second": 1, "stage 2": 1}
 
@@ -74,6 +75,9 @@ class Double(Scheme):
     def as_tested(self, lot: Tested) -> Scheme:
         one, two = _stages(lot)
         return replace(self, n=one.units if one else self.n, n2=max(two.units if two else 0, self.n2))
+
+    def just_passing(self, lot: Tested, test_time: float) -> Scheme:
+        return Single(self.counts, self.n, self.c).just_passing(lot, test_time)
 
     def decisive(self, lot: Tested, test_time: float) -> Counted:
         if _stages(lot)[1]:

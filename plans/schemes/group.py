@@ -47,6 +47,9 @@ class Group(Scheme):
     def as_tested(self, lot: Tested) -> Scheme:
         return replace(self, n=full_groups(lot, self.group_size) * self.group_size)
 
+    def just_passing(self, lot: Tested, test_time: float) -> Scheme:
+        return replace(self.as_tested(lot), c=max(Tally.of(data, test_time).at_worst for data in lot.groups.values()))
+
     def decisive(self, lot: Tested, test_time: float) -> Counted:
         worst = max(lot.groups.values(), key=lambda data: Tally.of(data, test_time).failures)
         return Counted(worst, self.c, "the worst group")

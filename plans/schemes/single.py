@@ -37,6 +37,9 @@ class Single(Scheme):
     def as_tested(self, lot: Tested) -> Scheme:
         return replace(self, n=lot.data.units)
 
+    def just_passing(self, lot: Tested, test_time: float) -> Scheme:
+        return Single(self.counts, lot.data.units, Tally.of(lot.data, test_time).at_worst)
+
     def _more_units(self, units: int, spare: int) -> tuple[str, ...]:
         if units >= self.n:
             return ()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lotgate.plans import Decision, Plan
+from lotgate.plans.guard import Guard
 from lotgate.plans.planning import GuardCost, Planning
 from lotgate.plans.terms import Terms
 
@@ -82,7 +83,7 @@ def _basis(result: Result, plan: Plan) -> str:
     basis = plan.basis
     if basis.model is None:
         return "No model: the consumer's risk holds for every life law."
-    apart = "history" in result.sources or result.fingerprint
+    apart = basis.independent if isinstance(basis, Guard) else "history" in result.sources or result.fingerprint
     source, how = ("the history", "a cautious average over") if apart else ("this lot", "the worst of")
     model = {
         "stated": f"the stated life law, {law(basis.model)}",

@@ -1,5 +1,7 @@
 """One set of checks for every family in the catalogue."""
 
+from itertools import pairwise
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -69,8 +71,7 @@ def test_quantile_inverts_the_cdf(model):
 def test_density_integrates_to_the_cdf(model):
     ends = np.log(model.quantile(FRACTIONS))
     masses = [
-        integrate.quad(lambda x: np.exp(model.log_pdf(np.exp(x)) + x), a, b, epsabs=0)[0]
-        for a, b in zip(ends, ends[1:], strict=False)
+        integrate.quad(lambda x: np.exp(model.log_pdf(np.exp(x)) + x), a, b, epsabs=0)[0] for a, b in pairwise(ends)
     ]
     assert masses == pytest.approx(np.diff(FRACTIONS), rel=1e-6)
 
@@ -80,7 +81,7 @@ def test_mean_is_the_integral_of_survival(model):
     knots = np.r_[-60.0, np.log(model.quantile([*FRACTIONS, 1 - 1e-9])), 25.0, 90.0]
     pieces = (
         integrate.quad(lambda x: model.survival(np.exp(x)) * np.exp(x), a, b, limit=200, points=[a + (b - a) * 1e-3])[0]
-        for a, b in zip(knots, knots[1:], strict=False)
+        for a, b in pairwise(knots)
     )
     assert model.mean == pytest.approx(sum(pieces), rel=1e-6)
 

@@ -68,7 +68,7 @@ def test_the_worst_model_is_in_the_region_and_no_model_on_a_grid_is_worse(name, 
         }
         for criterion, ratio in (("B10", 0.7), ("B10", 3), ("mean", 0.5), ("mean", 2), ("median", 1.5)):
             terms = {"life": 1, "test_time": 3, "criterion": criterion, "family": family, "bootstrap": 0}
-            basis = pipeline.run(data, history=history, **terms).plan.basis
+            basis = (pipeline.plan(history=data, **terms) if history else pipeline.run(data, **terms)).plan.basis
             (low, high), worst = basis.band(np.array(ratio)), basis.worst_model(np.array(ratio))
             assert chances(basis.criterion, ratio, worst.family, worst.shapes)[0] == pytest.approx(low)
             assert deviances(fits[worst.family], worst.shapes)[0] <= room[worst.family] + 0.02
@@ -113,6 +113,12 @@ def test_the_producers_side_allows_for_the_same_doubt():
     assert (guarded.n, guarded.p0, guarded.model_free) == (plain.n, 0.1, True)
     assert guarded.min_ratio > 1.2 * plain.min_ratio
     assert pipeline.plan(good_ratio=3, **terms).plan.n > pipeline.plan(good_ratio=3, guard=False, **terms).plan.n
+
+
+def test_a_lot_given_as_its_own_history_is_guarded_as_a_lot():
+    terms = {"life": 1000, "criterion": "B10", "test_time": 2000, "bootstrap": 0}
+    alone, twice = (pipeline.run(HISTORY, history=history, **terms).to_dict()["plan"] for history in (None, HISTORY))
+    assert (twice, twice["guard"]["method"]) == (alone, "worst-case")
 
 
 def test_a_long_history_leaves_little_to_guard_against():

@@ -179,7 +179,9 @@ def test_a_group_plan_needs_every_group():
             for group, failed in enumerate(failures)
             for unit in range(5)
         ]
-        return pipeline.run(pd.DataFrame(rows, columns=["time", "status", "group"]), **terms).verdict
+        decision = pipeline.run(pd.DataFrame(rows, columns=["time", "status", "group"]), **terms).decision
+        assert (decision.demonstrated.life >= 1000) or decision.verdict != "accept"
+        return decision.verdict
 
     assert [verdict(*[1] * groups), verdict(2, *[0] * groups), verdict(*[0] * (groups - 1))] == [
         "accept",

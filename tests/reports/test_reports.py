@@ -24,16 +24,28 @@ CASES = {
     "no plan": lambda: pipeline.run(DATA / "hard_cases" / "zero_failures.csv", life=1000),
     "inspections": lambda: pipeline.run(
         LifeData.from_intervals([0, 100, 200, 300, 400], [100, 200, 300, 400, None], [1, 4, 7, 9, 40]),
-        life=100, test_time=250, criterion="B10", bootstrap=99,
+        life=100,
+        test_time=250,
+        criterion="B10",
+        bootstrap=99,
     ),
     "crowded": lambda: pipeline.run(
         LifeData.from_times(np.r_[np.geomspace(1e-9, 1e-6, 200), 1e-6], [1] * 200 + [0], [1] * 200 + [10**6]),
-        life=5e-7, test_time=1e-6, criterion="B0.1", family="all", bootstrap=0, product=LONG, customer=LONG, unit="thousands of switching cycles",
+        life=5e-7,
+        test_time=1e-6,
+        criterion="B0.1",
+        family="all",
+        bootstrap=0,
+        product=LONG,
+        customer=LONG,
+        unit="thousands of switching cycles",
     ),
-    "hostile": lambda: pipeline.run(truncated_lot(40, 3, 9), life=9, criterion="B30", product=HOSTILE, unit=HOSTILE[:14] + "$\\frac{$", bootstrap=0),
+    "hostile": lambda: pipeline.run(
+        truncated_lot(40, 3, 9), life=9, criterion="B30", product=HOSTILE, unit=HOSTILE[:14] + "$\\frac{$", bootstrap=0
+    ),
     "fit": lambda: pipeline.fit(SAMPLES / "electric_carts.csv", bootstrap=99),
     "cheapest": lambda: pipeline.plan(life=9, family="exponential", unit_cost=9, hour_cost=9, good_ratio=4),
-}  # fmt: skip
+}
 
 
 @cache
