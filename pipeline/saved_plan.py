@@ -34,7 +34,7 @@ def freeze(result: Result) -> dict[str, Any]:
     plan = result.plan
     assert plan is not None
     scheme = {field.name: getattr(plan.scheme, field.name) for field in fields(plan.scheme)}
-    history = result.sources.get("history")
+    history, guard = result.sources.get("history"), plan.basis if isinstance(plan.basis, Guard) else None
     content = {
         "is": _KIND,
         "format": FORMAT,
@@ -45,10 +45,10 @@ def freeze(result: Result) -> dict[str, Any]:
         "scheme": scheme | {"counts": vars(plan.scheme.counts)},
         "warnings": [vars(warning) for warning in result.warnings],
         "model": plan.basis.model and {"family": plan.basis.model.family.name, **plan.basis.model.named_shapes},
-        "shift": plan.basis.shift if isinstance(plan.basis, Guard) else None,
+        "guard": guard and {"shift": guard.shift, "unseen": guard.unseen},
         "plausible": [
             {"family": cloud.family.name, "distance": cloud.distance.tolist(), "shapes": cloud.shapes.T.tolist()}
-            for cloud in (plan.basis.clouds if isinstance(plan.basis, Guard) else ())
+            for cloud in (guard.clouds if guard else ())
         ],
     }
     return {"fingerprint": _fingerprint(content), **content}
@@ -118,7 +118,7 @@ def _basis(content: dict[str, Any], terms: Terms) -> Basis:
         )
         for each in content["plausible"]
     ]
-    return Guard(terms.criterion, model, clouds, content["shift"], terms.confidence, independent=True)
+    return Guard(terms.criterion, model, clouds, confidence=terms.confidence, independent=True, **content["guard"])
 
 
 def _check_agreement(name: str, spec: Spec, agreed: Spec, plan: Plan) -> None:

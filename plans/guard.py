@@ -43,7 +43,8 @@ class Guard(Basis):
     Where the models were fitted to the lot itself, a lucky count and a flattering shape come
     together, so the plan takes the worst model within z. Where they come from an `independent`
     history, the two errors are unrelated, and the plan averages its risk over the worst models at
-    every distance, weighted by the normal law that the distance follows.
+    every distance, weighted by the normal law that the distance follows. For a percentile in the
+    `unseen` tail of the history that law is too hopeful, so no model counts as kinder than the worst within z.
     """
 
     name = "guarded"
@@ -56,9 +57,10 @@ class Guard(Basis):
         shift: float,
         confidence: float,
         independent: bool,
+        unseen: bool = False,
     ) -> None:
         self.criterion, self.model, self.clouds = criterion, model, tuple(clouds)
-        self.shift, self.independent = shift, independent
+        self.shift, self.independent, self.unseen = shift, independent, unseen
         scores, self._at_z = _scores(confidence)
         self._levels = scores + shift
         self._distance = np.concatenate([cloud.distance for cloud in clouds])
@@ -67,7 +69,10 @@ class Guard(Basis):
         self._weights = np.diff(special.ndtr(np.r_[-np.inf, cuts, np.inf]))
 
     def at_least(self, time_ratio: Array) -> Chance:
-        return self._chance(self._extremes(time_ratio)[0], self.criterion.least_failed(time_ratio))
+        lowest = self._extremes(time_ratio)[0]
+        if self.unseen:
+            lowest = np.minimum(lowest, lowest[..., self._at_z, None])
+        return self._chance(lowest, self.criterion.least_failed(time_ratio))
 
     def at_most(self, time_ratio: Array) -> Chance:
         return self._chance(self._extremes(time_ratio)[1], np.ones_like(time_ratio))

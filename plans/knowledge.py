@@ -9,6 +9,7 @@ from lotgate.fitting import Analysis, Family, Model, Notice
 from lotgate.fitting.numerics import quiet
 
 from .basis import Basis, DistributionFree, KnownShape
+from .criterion import Criterion
 from .guard import Guard, plausible
 from .terms import Terms
 
@@ -47,10 +48,15 @@ def knowledge_of(
     if model and selected and not guard:
         basis = KnownShape(criterion, model, "fitted")
     elif model and (region := plausible(fits, terms.confidence, from_history))[0]:
-        basis = Guard(criterion, model, *region, terms.confidence, from_history)
+        basis = Guard(criterion, model, *region, terms.confidence, from_history, _is_unseen(criterion, analysis))
     else:
         return Knowledge(DistributionFree(criterion))
     return Knowledge(basis, tuple(_warnings(terms, basis, analysis, model)))
+
+
+def _is_unseen(criterion: Criterion, analysis: Analysis) -> bool:
+    """Whether a percentile lies before the first failure that so many units can be expected to show."""
+    return criterion.fraction is not None and criterion.fraction * analysis.data.units < 0.5
 
 
 def _warnings(terms: Terms, basis: Basis, analysis: Analysis, model: Model) -> Iterator[Notice]:
@@ -67,7 +73,7 @@ def _warnings(terms: Terms, basis: Basis, analysis: Analysis, model: Model) -> I
             f"{unseen:.0%} of the fitted mean lies beyond the longest time observed, so it rests on a tail that "
             "nobody has seen. A percentile, such as B10 or the median, is a safer requirement.",
         )
-    if criterion.fraction is not None and criterion.fraction * data.units < 0.5:
+    if _is_unseen(criterion, analysis):
         yield Notice(
             "percentile-in-tail",
             f"The {criterion.label} lies before the first failure that {data.units:,} units can be expected to "

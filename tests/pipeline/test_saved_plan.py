@@ -17,6 +17,7 @@ WEIBULL = {"life": 1000, "criterion": "B10", "family": "weibull", "shape": "shap
     "settings",
     [
         {"spec": SPEC, "c": 1, "bootstrap": 0},
+        {"spec": SPEC, "criterion": "B0.5", "bootstrap": 0},
         {"spec": SPEC, "guard": False, "bootstrap": 0},
         {"life": 1000, "reliability": 0.9, "lot_size": 80},
         WEIBULL | {"units": 9},

@@ -121,6 +121,12 @@ def test_a_lot_given_as_its_own_history_is_guarded_as_a_lot():
     assert (twice, twice["guard"]["method"]) == (alone, "worst-case")
 
 
+def test_a_percentile_before_the_first_failure_is_guarded_at_least_as_the_worst_model():
+    for criterion, at_least_the_worst in (("B10", False), ("B0.5", True)):
+        plan = pipeline.plan(life=1, test_time=3, criterion=criterion, history=HISTORY, bootstrap=0).to_dict()["plan"]
+        assert (plan["p0"] <= plan["guard"]["worst_p0"]) == at_least_the_worst
+
+
 def test_a_long_history_leaves_little_to_guard_against():
     history = stats.weibull_min(1.5).rvs(20_000, random_state=1)
     plan = pipeline.plan(life=1, criterion="B10", test_time=0.5, history=history, bootstrap=0).plan

@@ -52,7 +52,8 @@ import os
 from lotgate.pipeline.batch.archive import Archive, Ledger
 from lotgate.pipeline.cli import main
 real = {moment}
-{moment} = lambda *given: os.kill(os.getpid(), 9) if os.path.exists({str(site.out / ".staging" / "1")!r}) else real(*given)
+staged = {str(site.out / ".staging" / "1")!r}
+{moment} = lambda *given: os.kill(os.getpid(), 9) if os.path.exists(staged) else real(*given)
 main()
 """
     assert (
