@@ -31,10 +31,10 @@ def first_whole(holds: Condition, least: Array | int, most: int) -> Array:
 
 
 @quiet
-def first_positive(holds: Condition) -> Array:
-    """The smallest positive number at which `holds` is true, to 11 digits; inf if there is none."""
+def first_positive(holds: Condition, digits: int = 11) -> Array:
+    """The smallest positive number at which `holds` is true, to so many `digits`; inf if there is none."""
     possible = holds(np.asarray(np.exp(_LOG_REACH)))
     high = np.full(possible.shape, _LOG_REACH)
-    for step in _LOG_REACH * 0.5 ** np.arange(44):
+    for step in _LOG_REACH * 0.5 ** np.arange(np.ceil(np.log2(2.0 * _LOG_REACH * 10.0**digits))):
         high = np.where(holds(np.asarray(np.exp(high - step))), high - step, high)
     return np.where(possible, np.exp(high), np.inf)

@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from .basis import Basis
+from lotgate.fitting.numerics import Array
+
 from .kinds import Problem
 from .plan import Plan
 from .planning import Planning
@@ -68,11 +69,19 @@ def decide(planning: Planning, lot: Tested) -> Decision:
     return Decision(ruling.verdict, ruling.reason, steps, plan.test_time, tally, shown, counted, as_tested)
 
 
+@lru_cache(maxsize=1024)  # lots of one size have few distinct counts
 def _life_shown(plan: Plan, rule: Scheme) -> float:
-    terms = plan.terms
-    in_use = plan.test_time * terms.acceleration
-    life = float(f"{in_use / _time_ratio_shown(plan.basis, rule, terms.consumer_risk):.10g}")
-    return life if plan.basis.name == "stated" else min(life, max(terms.life, _FARTHEST_CLAIM * in_use))
+    """The longest life at which passing `rule` would be too lucky."""
+    terms, basis = plan.terms, plan.basis
+
+    def too_lucky(fraction_of_life: Array) -> Array:
+        chance = basis.at_least(np.asarray(plan.time_ratio * fraction_of_life))
+        return within(chance.average(rule.accept), terms.consumer_risk)
+
+    # The search passes through the required life itself, so a lot that shows it is never rounded below it.
+    life = terms.life / float(first_positive(too_lucky, digits=4 if basis.name == "guarded" else 11))
+    farthest = max(terms.life, _FARTHEST_CLAIM * plan.test_time * terms.acceleration)
+    return float(f"{life if basis.name == 'stated' else min(life, farthest):.10g}")
 
 
 @lru_cache(maxsize=64)
@@ -89,12 +98,6 @@ def _longer_test(plan: Plan, scheme: Scheme, tally: Tally) -> tuple[str, ...]:
 @lru_cache(maxsize=64)
 def _shortest_time(plan: Plan, scheme: Scheme) -> float:
     return Problem(plan.terms, plan.basis).shortest_time(scheme)
-
-
-@lru_cache(maxsize=1024)
-def _time_ratio_shown(basis: Basis, rule: Scheme, risk: float) -> float:
-    """The test time over the longest life at which passing `rule` would be too lucky."""
-    return float(first_positive(lambda ratio: within(basis.at_least(ratio).average(rule.accept), risk)))
 
 
 def _reliability(units: int, failures: int, risk: float) -> float:
