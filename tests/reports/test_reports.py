@@ -117,7 +117,7 @@ def test_users_text_stays_text():
     result, pdf = case("hostile")
     assert squeezed(HOSTILE) in squeezed(pdf.pages[0].extract_text())
     assert "<script>" not in result.to_html()
-    assert result.plot("test").axes[0].get_xlabel().startswith("Time on test (<script>")
+    assert result.plot("test").axes[0].get_xlabel().endswith("(<script>alert($\\frac{$)")
 
 
 @pytest.mark.parametrize("name", ["accept", "crowded", "inspections", "cheapest"])
