@@ -142,8 +142,8 @@ def batch(folder):
         (1000, "none", 2),
         (10_000, "none", 2),
         (4000, "none", 1),
-        (80, "both", 1),
-        (80, "both", 2),
+        (200, "both", 1),
+        (200, "both", 2),
     ]:
         inbox, rng = folder / "inbox", np.random.default_rng(3)
         inbox.mkdir()
