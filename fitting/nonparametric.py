@@ -53,15 +53,16 @@ def is_timed(data: LifeData) -> bool:
     return bool((data.survived | (data.exact & (data.end > 0))).all())
 
 
-def _at_risk(data: LifeData) -> Array:
+def on_test(data: LifeData) -> Array:
+    """The units on test just before each row."""
     # Rows are sorted so that a failure comes before a survivor at the same time.
-    return (data.units - np.cumsum(data.count) + data.count)[data.exact].astype(float)
+    return (data.units - np.cumsum(data.count) + data.count).astype(float)
 
 
 def estimate(data: LifeData) -> Steps:
     """Kaplan-Meier at the failure times, or Turnbull at the ends of the intervals that hold mass."""
     if is_timed(data):
-        return Steps(data.end[data.exact], product_limit(data.count[data.exact], _at_risk(data)))
+        return Steps(data.end[data.exact], product_limit(data.count[data.exact], on_test(data)[data.exact]))
     start = np.where(data.exact, np.nextafter(data.start, -np.inf), data.start)
     starts, ends = np.unique(start), np.unique(data.end)
     # All mass lies where a start is directly followed by an end.
@@ -78,7 +79,7 @@ def plotting_positions(data: LifeData) -> Steps:
     if not is_timed(data):
         steps = estimate(data)
         return Steps(steps.time, steps.fraction * data.units / (data.units + 1))
-    failed, at_risk = data.count[data.exact], _at_risk(data) + 1.0
+    failed, at_risk = data.count[data.exact], on_test(data)[data.exact] + 1.0
     before = 1.0 - np.r_[0.0, product_limit(failed, at_risk)][:-1]
     shown = min(data.failures, _MOST_POSITIONS)
     rank = np.ceil((np.arange(shown) + 0.5) * data.failures / max(shown, 1))

@@ -69,7 +69,7 @@ def decide(planning: Planning, lot: Tested) -> Decision:
     return Decision(ruling.verdict, ruling.reason, steps, plan.test_time, tally, shown, counted, as_tested)
 
 
-@lru_cache(maxsize=1024)  # lots of one size have few distinct counts
+@lru_cache(maxsize=256)  # lots of one size have few distinct counts; each entry keeps its plan's models alive
 def _life_shown(plan: Plan, rule: Scheme) -> float:
     """The longest life at which passing `rule` would be too lucky."""
     terms, basis = plan.terms, plan.basis

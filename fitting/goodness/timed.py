@@ -7,7 +7,7 @@ import numpy as np
 
 from ..data import LifeData
 from ..likelihood import Likelihood
-from ..nonparametric import product_limit
+from ..nonparametric import on_test, product_limit
 from ..numerics import Array, expit, logit
 from ..sample import Sample
 
@@ -76,12 +76,7 @@ class TimedExperiment:
     def observed(self) -> TimedTrials:
         sample = Sample.of(self.data, self.centre)
         units = float(sample.exact_weight.sum() + sample.survivor_weight.sum())
-        return TimedTrials.of(sample, self._remaining[None, self.data.exact], units)
-
-    @cached_property
-    def _remaining(self) -> Array:
-        """The units on test just before each row."""
-        return (self.data.units - np.cumsum(self.data.count) + self.data.count).astype(float)
+        return TimedTrials.of(sample, on_test(self.data)[None, self.data.exact], units)
 
     def repeat(self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator) -> TimedTrials:
         seen = self.observed.sample
@@ -111,7 +106,7 @@ class TimedExperiment:
         """Each unit draws its stop from the Kaplan-Meier estimate of the stops."""
         stops, units = self.observed.sample.points, self.observed.units
         stopped = self.data.survived & (self.data.start > 0)
-        kept = 1.0 - np.r_[0.0, product_limit(self.data.count[stopped], self._remaining[stopped])]
+        kept = 1.0 - np.r_[0.0, product_limit(self.data.count[stopped], on_test(self.data)[stopped])]
         cdf = np.r_[0.0, expit(likelihood.odds(point, stops[0])), 1.0]
         seen_by = np.r_[0.0, np.cumsum(kept * np.diff(cdf))]
         chances = np.maximum(np.r_[seen_by[-1], -np.diff(kept) * (1.0 - cdf[1:-1])], 0.0)

@@ -15,7 +15,7 @@ def single(problem: Problem) -> Choice:
     terms, tested = problem.terms, problem.tested
     c = terms.c
     if c is None:
-        c = 0 if terms.good_ratio is None else two_point_c(problem, problem.counts.most_units)
+        c = 0 if terms.good_ratio is None else _two_point_c(problem)
         if c is None:
             raise (
                 problem.too_alike() if problem.smallest_n(0) <= problem.counts.most_units else problem.too_few_fail()
@@ -29,9 +29,9 @@ def single(problem: Problem) -> Choice:
     return Choice(kind, Single(problem.counts, n, c), terms.time)
 
 
-def two_point_c(problem: Problem, most_units: int) -> int | None:
+def _two_point_c(problem: Problem) -> int | None:
     """The smallest c whose smallest n meets both risks. No larger c has a smaller n."""
-    first, count = 0, 16
+    first, count, most_units = 0, 16, problem.counts.most_units
     while first < _LARGEST_C:
         c = np.arange(first, first + count)
         n = problem.smallest_n(c)
