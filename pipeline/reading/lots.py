@@ -1,5 +1,7 @@
 """Sorting the rows into lots, stages and groups, and adding the survivors that a file leaves out."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from lotgate.fitting import InputError, LifeData
+from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.fitting.data import MAX_UNITS
 
 from . import limits
@@ -27,6 +29,20 @@ class Lot:
     stages: Mapping[str, LifeData] = field(default_factory=dict)
     """Empty if the file has no stage column. Units with no stage are under the key ""."""
     groups: Mapping[str, LifeData] = field(default_factory=dict)
+    assumed: int = 0
+    """The survivors that the file gives no time for, and that were taken to have reached the test time."""
+    unfinished: int = 0
+    """The survivors that started less than the test time ago. They are in `data` at the age that they can have."""
+    questions: tuple[Question, ...] = ()
+
+
+@dataclass(frozen=True)
+class Question:
+    """A part of the file that may mean more than was read. `notice` names it, and the option that settles it."""
+
+    notice: Notice
+    other_reading: Lot | None = None
+    """The lot if it does mean more; None where that cannot be worked out, so that any acceptance depends on it."""
 
 
 def gather_lots(

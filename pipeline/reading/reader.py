@@ -39,6 +39,8 @@ class Reading:
     warnings: tuple[Notice, ...]
     added_survivors: int = 0
     """How many survivors `units` added, over all lots."""
+    as_of: str | None = None
+    """The moment at which ages were taken, if any unit was unfinished then; the setting that repeats this reading."""
 
     @cached_property
     def data(self) -> LifeData:
