@@ -51,6 +51,18 @@ def read_lot_file(gate: Gate, data: Data) -> Reading:
 
 
 def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> Result:
+    """Raises `InputError` if the lot passes only under one of the plausible readings of its file."""
+    result = _as_read(gate, reading, lot, progress)
+    if result.verdict != "accept":
+        asked = dict.fromkeys(question.notice for question in lot.questions)
+        return replace(result, warnings=(*asked, *result.warnings))
+    for question in lot.questions:
+        if question.other_reading is None or _as_read(gate, reading, question.other_reading).verdict != "accept":
+            raise InputError(f"{question.notice.message} The lot cannot be accepted until that is settled.")
+    return result
+
+
+def _as_read(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> Result:
     spec, terms, tested = gate.spec, gate.terms, Tested(lot.data, lot.stages, lot.groups)
     if terms.units and (reading.added_survivors or gate.knowledge is None):
         terms = replace(terms, test_time=terms.time)  # `units` describes the file; it asks for no shorter test
@@ -106,7 +118,13 @@ def with_fit(
     blank: Result, role: str, reading: Reading, spec: Spec, progress: Progress | None, nested: bool = False
 ) -> Result:
     analysis = fit_stage(reading.data, spec, progress, nested)
-    warnings: tuple[Notice, ...] = (*reading.warnings, *checks.pooled_lots(reading, analysis), *analysis.warnings)
+    asked = dict.fromkeys(question.notice for lot in reading.lots for question in lot.questions)
+    warnings: tuple[Notice, ...] = (
+        *reading.warnings,
+        *asked,
+        *checks.pooled_lots(reading, analysis),
+        *analysis.warnings,
+    )
     return replace(blank, sources={**blank.sources, role: reading.source}, analysis=analysis, warnings=warnings)
 
 
