@@ -57,7 +57,7 @@ def _in_memory(data: LifeData | None, unit: str | None, test_time: float | None,
     source = Source(
         "data", whole.digest, "arrays in memory", whole.units, whole.failures, whole.survivors, time_unit=unit
     )
-    return Reading((Lot(None, whole, {}, {}),), source, (), added)
+    return Reading((Lot(None, whole, assumed=added),), source, (), added)
 
 
 def read_lots(data: Data, spec: Spec, test_time: float | None, usual_time: float | None) -> Reading:
@@ -79,7 +79,8 @@ def read_lots(data: Data, spec: Spec, test_time: float | None, usual_time: float
 def read_history(data: Data, spec: Spec) -> Reading:
     """The reading options describe the lot's file, and the history may or may not have the same form."""
     readings, errors = [], []
-    for options in dict.fromkeys([spec.read_options, ReadOptions()]):
+    moment = {"as_of": spec.moment().isoformat()}  # one for both readings, or the ages in them could differ
+    for options in dict.fromkeys(each.model_copy(update=moment) for each in (spec.read_options, ReadOptions())):
         try:
             readings.append(read_data(data, options, spec.unit, None, None))
         except InputError as error:

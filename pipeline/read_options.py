@@ -1,5 +1,6 @@
 """The settings that say how to read a data file where the file itself does not."""
 
+import datetime as dt
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -51,6 +52,28 @@ class ReadOptions(BaseModel):
     file_unit: str | None = Field(
         default=None, description="The unit of the times in the file, whatever its header says."
     )
+    as_of: str | None = Field(
+        default=None,
+        description="When the file was written, such as 2025-03-31 14:30: no unit is older. By default, now.",
+    )
+
+    def moment(self) -> dt.datetime:
+        """`as_of` in local time, to the second, and never later than now."""
+        now = dt.datetime.now().astimezone()
+        stated = dt.datetime.fromisoformat(self.as_of).astimezone() if self.as_of else now
+        return min(stated, now).replace(microsecond=0)
+
+    @field_validator("as_of", mode="before")
+    @classmethod
+    def _as_moment(cls, value: object) -> object:
+        if value is None:
+            return None
+        text = value.isoformat() if isinstance(value, dt.date) else str(value).strip()
+        try:
+            dt.datetime.fromisoformat(text).astimezone()
+        except (ValueError, OverflowError, OSError):
+            raise ValueError("should be an ISO date, or a date and time") from None
+        return text
 
     @field_validator(
         "sheet",

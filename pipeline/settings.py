@@ -1,5 +1,6 @@
 """Gather settings from a spec file and from flags or keywords, and say clearly what is wrong with them."""
 
+import datetime as dt
 import difflib
 import os
 import tomllib
@@ -81,6 +82,7 @@ class Settings(TypedDict, total=False):
     survived_code: str | int
     date_order: Literal["dmy", "mdy", "ymd"]
     file_unit: str
+    as_of: str | dt.date
 
 
 def load_spec(path: StrPath | None, overrides: Mapping[str, Any]) -> Spec:

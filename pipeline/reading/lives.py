@@ -10,12 +10,13 @@ from lotgate.fitting import InputError
 from lotgate.fitting.data import MAX_UNITS
 
 from ..read_options import ReadOptions
+from .ages import Ages, ages_of, refuse_future_failures
 from .cells import CLOCK, Outcome, is_date
 from .columns import Roles, mostly
 from .conversion import Conversion
 from .numbers import Numbers, decimal_mark, parse_numbers
 from .status import Outcomes, read_status
-from .table import Account, Column, Floats
+from .table import Account, Column, Flags, Floats
 from .timestamps import clock_seconds, elapsed_seconds
 from .totals import check_bare_total
 
@@ -34,6 +35,9 @@ class Lives:
     end: Floats
     count: Floats
     time_unit: str | None
+    untimed: Flags
+    """The survivors that were given the test time."""
+    ages: Ages | None = None
 
 
 def read_lives(
@@ -75,7 +79,11 @@ def read_lives(
     count = _counts(roles["count"], mark, account) if "count" in roles else np.ones(rows)
     if "time" in roles and "status" not in roles and options.skip_footer is None and np.isfinite(end).all():
         check_bare_total(column, end, count, account)
-    return Lives(start, end, count, time_unit)
+    if "end" in roles and mostly(roles["end"], is_date):
+        refuse_future_failures(roles["end"], np.isfinite(end), options.date_order)
+    starts = [roles["start"]] if "start" in roles else [c for c in conversion.columns if c.header.role == "start"]
+    ages = ages_of(starts, start, untimed, time_unit, options)
+    return Lives(start, end, count, time_unit, untimed, ages)
 
 
 def _converted(columns: Sequence[Column], mark: str, conversion: Conversion) -> tuple[list[Numbers], str | None]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,13 +56,26 @@ def gather_lots(
     by_lot: Mapping[str | None, Rows] = {None: rows}
     if "lot" in roles:
         by_lot = dict(_split(labels["lot"], rows).items())
+    oldest = lives.ages.oldest if lives.ages else np.full(len(rows), np.inf)
+    too_young = np.isinf(lives.end) & (oldest < lives.start)
+    lives = replace(lives, start=np.where(too_young, oldest, lives.start))
     lots, added = [], 0
     for name, listed in by_lot.items():
         own = listed[lives.count[listed] > 0]
         rest = _unlisted(lives, own, name, units, test_time)
-        added += rest.units if rest else 0
+        assumed, unfinished = (int(lives.count[own] @ flags[own]) for flags in (lives.untimed & ~too_young, too_young))
+        if rest:
+            added += rest.units
+            # The units that are not listed went on test with those that are.
+            if own.size and (age := oldest[own].max()) < rest.last_time:
+                rest, unfinished = LifeData.from_intervals([age], [np.inf], [rest.units]), unfinished + rest.units
+            else:
+                assumed += rest.units
         parts = {role: _parts(lives, labels[role], own, rest) for role in labels if role != "lot"}
-        lots.append(Lot(name, _data(lives, own, rest), parts.get("stage", {}), parts.get("group", {})))
+        data = _data(lives, own, rest)
+        lots.append(Lot(name, data, parts.get("stage", {}), parts.get("group", {}), assumed, unfinished))
+    if lives.ages and (unfinished := sum(lot.unfinished for lot in lots)):
+        account.notes.append(f"Survivors that started too late ({unfinished}) got their age on {lives.ages.as_of}.")
     if added:
         account.notes.append(f"--units added {added} survivors at the test time, {test_time:g}.")
     return tuple(lots), added

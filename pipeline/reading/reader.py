@@ -93,7 +93,8 @@ def read(
         skipped=tuple(sorted(account.skipped, key=lambda skipped: skipped.first)),
         notes=tuple(account.notes),
     )
-    return Reading(lots, how, tuple(account.warnings), added)
+    as_of = lives.ages.as_of if lives.ages and any(lot.unfinished for lot in lots) else None
+    return Reading(lots, how, tuple(account.warnings), added, as_of)
 
 
 def _table(source: Upload | pd.DataFrame, options: ReadOptions, account: Account) -> tuple[Grid, Layout]:
@@ -116,7 +117,7 @@ def _rows(
 ) -> tuple[Lives, Roles]:
     columns = columns_of(grid, layout, options, account)
     if not columns or not columns[0].cells:
-        return Lives(np.empty(0), np.empty(0), np.empty(0), unit), {}
+        return Lives(np.empty(0), np.empty(0), np.empty(0), unit, np.empty(0, bool)), {}
     roles = assign_roles(columns, options, account)
     conversion = Conversion(unit, options.file_unit, layout, columns, account)
     lives = read_lives(roles, options, grid.delimiter, conversion, test_time, account)

@@ -51,6 +51,16 @@ def elapsed_seconds(start: Column, end: Column, order: str | None, account: Acco
     return seconds
 
 
+def possible_stamps(column: Column, stated: str | None) -> list[Stamps]:
+    """The column's dates under each order of day and month that reads the most of them. Nothing is refused."""
+    readings: list[Stamps] = []
+    for order in [stated] if stated else ["dmy", "mdy"]:
+        parsed = ((cell, _parse(cell, "ymd" if re.match(r"\d{4}\D", cell) else order)) for cell in column.distinct)
+        if (stamps := {cell: stamp for cell, stamp in parsed if stamp}) and stamps not in readings:
+            readings.append(stamps)
+    return [stamps for stamps in readings if len(stamps) == max(map(len, readings))]
+
+
 def _stamps(start: Column, end: Column, stated: str | None, account: Account) -> Stamps:
     """Every timestamp, in the one order of day and month under which all are dates."""
     homes = {cell: column for column in (end, start) for cell in column.distinct if not is_missing(cell)}
