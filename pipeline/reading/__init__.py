@@ -1,7 +1,7 @@
 """Life data from files as test labs save them. What cannot be read for certain is refused."""
 
-from .lives import TestTimeNeeded
-from .lots import Lot
+from .lives.durations import TestTimeNeeded
+from .lives.lots import Lot
 from .reader import Reading, read
 from .upload import SUFFIXES, Upload, load
 

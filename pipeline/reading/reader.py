@@ -14,19 +14,21 @@ from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.reports.source import Source
 
 from ..read_options import ReadOptions
-from .body import columns_of
-from .columns import Roles, assign_roles
-from .conversion import Conversion
-from .decoding import decode
-from .delimited import split_text
-from .frames import frame_grid, is_frame
-from .layout import Layout, find_layout, frame_layout, trimmed
-from .lives import Lives, read_lives
-from .lots import Lot, gather_lots
-from .table import Account, Grid
-from .unused import check_unused
+from .account import Account
+from .cells.decoding import decode
+from .cells.delimited import split_text
+from .cells.frames import frame_grid, is_frame
+from .cells.grid import Grid
+from .cells.workbook import is_workbook, read_workbook
+from .lives.conversion import Conversion
+from .lives.durations import Lives, read_lives
+from .lives.lots import Lot, gather_lots
+from .lives.roles import Roles, assign_roles
+from .lives.unclaimed import check_unused
+from .table.body import columns_of
+from .table.layout import Layout, find_layout, frame_layout, trimmed
+from .table.sheets import choose_sheet
 from .upload import WORKBOOK_SUFFIXES, Upload, check_length, load
-from .workbook import is_workbook, read_sheet
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,7 +105,7 @@ def _table(source: Upload | pd.DataFrame, options: ReadOptions, account: Account
         grid = frame_grid(source)
         return grid, frame_layout(grid, options)
     if is_workbook(source.content):
-        grid = read_sheet(source.content, options, account)
+        grid = choose_sheet(read_workbook(source.content, options), options, account)
     elif source.name.lower().endswith(WORKBOOK_SUFFIXES) and not source.content.strip():
         raise InputError("the workbook is empty, as a failed save leaves it. Save it again.")
     else:

@@ -7,11 +7,13 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from .cells import Row, cell_at, is_status, is_value, shown
-from .headers import parse_header
+from ..account import Account
+from ..cells.grid import Grid
+from ..cells.headers import parse_header
+from ..cells.values import Row, cell_at, is_status, is_value, shown
+from .columns import Column, Floats
 from .layout import Layout
 from .numbers import readings
-from .table import Account, Column, Floats, Grid
 
 _CLEAR = r"(?:grand |sub-?)?totals?|sum|summe|gesamt|overall|mean|average|avg|median|mttf|std\.? ?dev|stdev"
 _VAGUE = r"count|n|min|max|minimum|maximum|sd"

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import Outcome, Stored, is_date, is_missing, plain, quoted, split_number
-from .table import Account, Column, Floats
-from .time_units import SECONDS, TimeUnit, known_unit
+from ..account import Account
+from ..cells.time_units import SECONDS, TimeUnit, known_unit
+from ..cells.values import Outcome, Stored, is_date, is_missing, plain, quoted, split_number
+from .columns import Column, Floats
 
 _FORMS = {
     mark: re.compile(

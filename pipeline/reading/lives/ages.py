@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..read_options import ReadOptions
-from .cells import is_date
-from .columns import mostly
-from .table import Column, Flags, Floats
-from .time_units import SECONDS, named_unit, scaled
-from .timestamps import Stamps, possible_stamps
+from ...read_options import ReadOptions
+from ..cells.time_units import SECONDS, named_unit, scaled
+from ..cells.values import is_date
+from ..table.columns import Column, Flags, Floats
+from ..table.timestamps import Stamps, possible_stamps
+from .roles import mostly
 
 _WIDEST_TIME_ZONES = dt.timedelta(hours=26)
 

@@ -5,7 +5,7 @@ import re
 
 from lotgate.fitting import InputError
 
-from .table import Account
+from ..account import Account
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32"),

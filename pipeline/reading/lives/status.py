@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from lotgate.fitting import InputError
 
-from ..read_options import ReadOptions
-from .cells import STATUS_WORDS, Outcome, code_of, is_missing, quoted
-from .table import Account, Column
+from ...read_options import ReadOptions
+from ..account import Account
+from ..cells.values import STATUS_WORDS, Outcome, code_of, is_missing, quoted
+from ..table.columns import Column
 
 Outcomes = NDArray[np.int8]
 

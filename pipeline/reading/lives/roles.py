@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 
 from lotgate.fitting import InputError
 
-from ..read_options import ReadOptions
-from .cells import CLOCK, code_of, is_date, is_duration, is_missing, is_status, quoted
-from .headers import words_of
+from ...read_options import ReadOptions
+from ..account import Account
+from ..cells.headers import words_of
+from ..cells.values import CLOCK, code_of, is_date, is_duration, is_missing, is_status, quoted
+from ..table.columns import Column
 from .status import cell_meanings
-from .table import Account, Column
 
 ROLES = ("time", "start", "end", "status", "count", "lot", "stage", "group")
 Roles = dict[str, Column]

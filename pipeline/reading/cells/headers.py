@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from .cells import STATUS_WORDS, Outcome, plain
 from .time_units import MULTIPLES, TimeUnit, known_unit, unit_among
+from .values import STATUS_WORDS, Outcome, plain
 
 
 def _set(words: str) -> frozenset[str]:

@@ -7,9 +7,10 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from .cells import CLOCK, DATE, is_missing, plain, quoted
-from .table import Account, Column, Floats
-from .time_units import TimeUnit
+from ..account import Account
+from ..cells.time_units import TimeUnit
+from ..cells.values import CLOCK, DATE, is_missing, plain, quoted
+from .columns import Column, Floats
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:n]: i for i, name in enumerate(_MONTHS.split(), 1) for n in (3, 4, len(name))}

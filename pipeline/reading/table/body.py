@@ -6,12 +6,14 @@ from operator import itemgetter
 
 from lotgate.fitting import InputError
 
-from ..read_options import ReadOptions
-from . import limits
-from .cells import Row, cell_at, filled, is_number, is_rule, is_status, is_value, shown
-from .headers import parse_header
+from ...read_options import ReadOptions
+from .. import limits
+from ..account import Account
+from ..cells.grid import Grid
+from ..cells.headers import parse_header
+from ..cells.values import Row, cell_at, filled, is_number, is_rule, is_status, is_value, shown
+from .columns import Column
 from .layout import Layout
-from .table import Account, Column, Grid
 from .totals import is_summary
 
 _DIGIT = re.compile(r"\d")

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.fitting.data import MAX_UNITS
 
-from . import limits
-from .cells import plain, quoted
-from .columns import Roles
-from .lives import Lives, TestTimeNeeded
-from .table import Account, Column
+from .. import limits
+from ..account import Account
+from ..cells.values import plain, quoted
+from ..table.columns import Column
+from .durations import Lives, TestTimeNeeded
+from .roles import Roles
 
 Rows = NDArray[np.intp]
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 from lotgate.fitting import InputError
 
-from ..read_options import ReadOptions
-from . import limits
-from .cells import Row, cell_at, filled, is_missing, is_number, is_rule, is_status, is_value, shown
-from .headers import parse_header, words_of
-from .table import Account, Grid
-from .time_units import TimeUnit, known_unit, unit_among
+from ...read_options import ReadOptions
+from .. import limits
+from ..account import Account
+from ..cells.grid import Grid
+from ..cells.headers import parse_header, words_of
+from ..cells.time_units import TimeUnit, known_unit, unit_among
+from ..cells.values import Row, cell_at, filled, is_missing, is_number, is_rule, is_status, is_value, shown
 
 _STATED_UNIT = re.compile(
     r"(?i)(?:^[# ]*(?:time[ _])?units?(?: of time)?\W+|\b(?:times|lives|values) (?:are )?in )"

@@ -1,16 +1,16 @@
-"""From an xlsx, xls or ods workbook to the grid of the sheet that holds the data."""
+"""From an xlsx, xls or ods workbook to the grids of its sheets."""
 
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 from lotgate.fitting import InputError
 
-from ..read_options import ReadOptions
-from . import limits
-from .cells import as_cell, is_number
-from .layout import holds_data
-from .table import Account, Grid
+from ...read_options import ReadOptions
+from .. import limits
+from .grid import Grid
+from .values import as_cell
 from .workbook_scan import OLE, ZIP, Errors, scan
 
 
@@ -18,7 +18,15 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP, OLE))
 
 
-def read_sheet(content: bytes, options: ReadOptions, account: Account) -> Grid:
+@dataclass(frozen=True)
+class Workbook:
+    kind: str
+    names: list[str]
+    grids: dict[str, Grid]
+    """Of the sheets that were loaded."""
+
+
+def read_workbook(content: bytes, options: ReadOptions) -> Workbook:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with _damage_refused():
@@ -35,12 +43,7 @@ def read_sheet(content: bytes, options: ReadOptions, account: Account) -> Grid:
             limits.check_size(height, cells, width)
             values = sheet.to_python(skip_empty_area=False) if height else []
             grids[name] = _grid([tuple(map(as_cell, row)) for row in values], errors)
-    chosen = _with_data(grids, options, account)
-    account.format += [f"{kind} workbook", f"sheet {chosen!r}"]
-    if len(names) > 1:
-        account.notes.append(f"Sheets not read: {_listed([name for name in names if name != chosen])}.")
-        account.name += f", sheet {chosen!r}"
-    return grids[chosen]
+    return Workbook(kind, names, grids)
 
 
 @contextmanager
@@ -62,7 +65,7 @@ def _named(wanted: str, names: list[str]) -> str:
             return name
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
-    raise InputError(f"there is no sheet {wanted!r}. Give --sheet one of {_listed(names)}.")
+    raise InputError(f"there is no sheet {wanted!r}. Give --sheet one of {listed(names)}.")
 
 
 def _grid(rows: list[tuple[str, ...]], errors: Errors) -> Grid:
@@ -74,20 +77,5 @@ def _grid(rows: list[tuple[str, ...]], errors: Errors) -> Grid:
     return Grid(rows, range(1, len(rows) + 1))
 
 
-def _with_data(grids: dict[str, Grid], options: ReadOptions, account: Account) -> str:
-    used = [name for name, grid in grids.items() if any(map(any, grid.rows))] or list(grids)[:1]
-    if len(used) == 1:
-        return used[0]
-    with_data = [name for name in used if holds_data(grids[name], options)]
-    if len(with_data) != 1:
-        found = f"the sheets {_listed(with_data)} all hold data" if with_data else "no sheet has a time column"
-        raise InputError(f"{found}. Give --sheet one of {_listed(with_data or list(grids))}.")
-    for name in used:
-        head = grids[name].rows[: limits.HEADER_SEARCH_ROWS]
-        if name not in with_data and sum(any(map(is_number, row)) for row in head) > 2:
-            account.warn("sheet-ignored", f"sheet {name!r} holds numbers but was not read. See --sheet.")
-    return with_data[0]
-
-
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
     return ", ".join(map(repr, names))

@@ -5,9 +5,9 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, TypeGuard
 
-from . import limits
-from .cells import as_cell
-from .table import Grid
+from .. import limits
+from .grid import Grid
+from .values import as_cell
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,11 +7,12 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from .cells import cell_at, is_missing
-from .layout import Layout
-from .numbers import Numbers
-from .table import Account, Column, Floats
-from .time_units import SECONDS, TimeUnit, known_unit, named_unit, scaled
+from ..account import Account
+from ..cells.time_units import SECONDS, TimeUnit, known_unit, named_unit, scaled
+from ..cells.values import cell_at, is_missing
+from ..table.columns import Column, Floats
+from ..table.layout import Layout
+from ..table.numbers import Numbers
 
 
 @dataclass(frozen=True)

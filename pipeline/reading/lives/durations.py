@@ -9,16 +9,17 @@ import numpy as np
 from lotgate.fitting import InputError
 from lotgate.fitting.data import MAX_UNITS
 
-from ..read_options import ReadOptions
+from ...read_options import ReadOptions
+from ..account import Account
+from ..cells.values import CLOCK, Outcome, is_date
+from ..table.columns import Column, Flags, Floats
+from ..table.numbers import Numbers, decimal_mark, parse_numbers
+from ..table.timestamps import clock_seconds, elapsed_seconds
+from ..table.totals import check_bare_total
 from .ages import Ages, ages_of, refuse_future_failures
-from .cells import CLOCK, Outcome, is_date
-from .columns import Roles, mostly
 from .conversion import Conversion
-from .numbers import Numbers, decimal_mark, parse_numbers
+from .roles import Roles, mostly
 from .status import Outcomes, read_status
-from .table import Account, Column, Flags, Floats
-from .timestamps import clock_seconds, elapsed_seconds
-from .totals import check_bare_total
 
 
 class TestTimeNeeded(InputError):

@@ -8,12 +8,13 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from ..read_options import ReadOptions
-from .cells import STATUS_WORDS, Outcome, code_of, is_duration, is_missing, quoted
-from .columns import Roles, is_index, mostly, whole_numbers
-from .lives import Lives
+from ...read_options import ReadOptions
+from ..account import Account
+from ..cells.values import STATUS_WORDS, Outcome, code_of, is_duration, is_missing, quoted
+from ..table.columns import Column, Flags
+from .durations import Lives
+from .roles import Roles, is_index, mostly, whole_numbers
 from .status import TRUTHS, cell_meanings, outcomes_of
-from .table import Account, Column, Flags
 
 _SURVIVAL = re.compile(r"(?i)\b(?:surviv|censor|suspen|running|run-? ?out|withdrawn|no fail|not fail|unfailed)")
 _OTHER_USES = frozenset({"pass", "passed", "fail", "ok", "nok", "not ok", "ng", "left", "right", "event", "exact"})

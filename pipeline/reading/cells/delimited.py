@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 
 from lotgate.fitting import InputError
 
-from ..read_options import ReadOptions
-from . import limits
-from .cells import Row, filled, is_number, is_value, quoted
+from ...read_options import ReadOptions
+from .. import limits
+from ..account import Account
+from .grid import Grid
 from .headers import parse_header
-from .table import Account, Grid
+from .values import Row, filled, is_number, is_value, quoted
 
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SPACED_CELL = re.compile(

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from lotgate.fitting import InputError
 
-from . import limits
+from .. import limits
 
 if TYPE_CHECKING:
     from zipfile import ZipFile

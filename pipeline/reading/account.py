@@ -1,0 +1,32 @@
+"""The record that every layer keeps of what it did."""
+
+from dataclasses import dataclass, field
+
+from lotgate.fitting import Notice
+from lotgate.reports.source import Skipped
+
+_MOST_OF_A_KIND = 5
+
+
+@dataclass
+class Account:
+    """What has been done to the input so far, for the Source and the warnings."""
+
+    name: str
+    format: list[str] = field(default_factory=list)
+    codes: dict[str, str] = field(default_factory=dict)
+    skipped: list[Skipped] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+
+    def warn(self, code: str, message: str) -> None:
+        """Only the first few warnings of a kind are kept; `skipped` still lists every line."""
+        if sum(notice.code == code for notice in self.warnings) < _MOST_OF_A_KIND:
+            self.warnings.append(Notice(code, f"{self.name}: {message}"))
+
+    def skip(self, line: int, reason: str) -> None:
+        last = self.skipped[-1] if self.skipped else None
+        if last and last.reason == reason and last.last == line - 1:
+            self.skipped[-1] = Skipped(last.first, line, reason)
+        else:
+            self.skipped.append(Skipped(line, line, reason))

@@ -1,0 +1,1 @@
+"""The first layer: from bytes to a grid of cells, and what a single cell says."""
