@@ -28,7 +28,12 @@ Data: TypeAlias = (
 
 
 def read_data(
-    data: Data, options: ReadOptions, unit: str | None, test_time: float | None, units: int | None
+    data: Data,
+    options: ReadOptions,
+    unit: str | None,
+    test_time: float | None,
+    units: int | None,
+    judged_at: float | None = None,
 ) -> Reading:
     if isinstance(data, Mapping):
         import pandas as pd
@@ -38,7 +43,7 @@ def read_data(
         except ValueError as error:
             raise InputError(f"The columns do not make a table ({error}): give lists of one length.") from None
     if isinstance(data, str | os.PathLike | Upload) or hasattr(data, "columns"):
-        return read(data, options, test_time=test_time, unit=unit, units=units)  # type: ignore[arg-type]
+        return read(data, options, test_time=test_time, unit=unit, units=units, judged_at=judged_at)  # type: ignore[arg-type]
     if isinstance(data, LifeData):
         return _in_memory(data, unit, test_time, units)
     return _in_memory(None if units and not np.size(data) else LifeData.from_times(data), unit, test_time, units)
@@ -63,11 +68,11 @@ def _in_memory(data: LifeData | None, unit: str | None, test_time: float | None,
 def read_lots(data: Data, spec: Spec, test_time: float | None, usual_time: float | None) -> Reading:
     """`test_time` is stated or agreed; `usual_time` is the default, where the plan does not choose its own."""
     try:
-        return read_data(data, spec.read_options, spec.unit, test_time, spec.units)
+        return read_data(data, spec.read_options, spec.unit, test_time, spec.units, test_time or usual_time)
     except TestTimeNeeded:
         if spec.units is None or usual_time is None:
             raise
-    reading = read_data(data, spec.read_options, spec.unit, usual_time, spec.units)
+    reading = read_data(data, spec.read_options, spec.unit, usual_time, spec.units, usual_time)
     assumed = Notice(
         "test-time-assumed",
         f"No test time was given, so the units without a time are taken to have survived {usual_time:g}, the "

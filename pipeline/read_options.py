@@ -40,11 +40,34 @@ class ReadOptions(BaseModel):
     lot_column: str | None = _column("lot names")
     stage_column: str | None = _column("the stage of a double plan")
     group_column: str | None = _column("the group of a group plan")
+    id_column: str | None = _column("serial numbers; rows that share one are one unit")
+    failures_column: str | None = _column("the number of failures at each time")
+    survivors_column: str | None = _column("the number of passes or suspensions at each time")
+    failed_at_column: str | None = _column("failure times, beside a column of the test's length")
+    ignore_columns: str | None = Field(
+        default=None, description="Columns that change nothing: a comma list of headers or numbers."
+    )
+    ignore_headings: str | None = Field(
+        default=None,
+        description="Lines outside the table, or sheets, that change nothing: a comma list of words in them.",
+    )
+    failure_counts: Literal["new", "cumulative"] | None = Field(
+        default=None, description="Whether a column of failures counts the 'new' ones, or is 'cumulative'."
+    )
+    survivor_counts: Literal["repeated", "separate"] | None = Field(
+        default=None, description="Whether the survivors at each time are the same units, 'repeated', or 'separate'."
+    )
+    failure_times: Literal["exact", "readouts"] | None = Field(
+        default=None, description="Whether failures' times are 'exact', or the 'readouts' at which they were found."
+    )
     failed_code: str | None = Field(
         default=None, description="The status code that means failed, such as 1, or a comma list of them."
     )
     survived_code: str | None = Field(
         default=None, description="The status code that means survived, or a comma list; 'blank' is an empty cell."
+    )
+    left_code: str | None = Field(
+        default=None, description="The status code that means failed before the time, such as -1, or a comma list."
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         default=None, description="The order of day, month and year in timestamps: dmy, mdy or ymd."
@@ -85,6 +108,13 @@ class ReadOptions(BaseModel):
         "lot_column",
         "stage_column",
         "group_column",
+        "id_column",
+        "failures_column",
+        "survivors_column",
+        "failed_at_column",
+        "ignore_columns",
+        "ignore_headings",
+        "left_code",
         "failed_code",
         "survived_code",
         mode="before",
@@ -96,7 +126,9 @@ class ReadOptions(BaseModel):
             return ",".join(map(str, value))
         return str(value) if isinstance(value, int | float) else value
 
-    @field_validator("decimal", "layout", "date_order", mode="before")
+    @field_validator(
+        "decimal", "layout", "date_order", "failure_counts", "survivor_counts", "failure_times", mode="before"
+    )
     @classmethod
     def _as_choice(cls, value: object) -> object:
         if not isinstance(value, str):

@@ -78,8 +78,18 @@ class Settings(TypedDict, total=False):
     lot_column: str | int
     stage_column: str | int
     group_column: str | int
+    id_column: str | int
+    failures_column: str | int
+    survivors_column: str | int
+    failed_at_column: str | int
+    ignore_columns: str | int | Sequence[str | int]
+    ignore_headings: str | Sequence[str]
+    failure_counts: Literal["new", "cumulative"]
+    survivor_counts: Literal["repeated", "separate"]
+    failure_times: Literal["exact", "readouts"]
     failed_code: str | int
     survived_code: str | int
+    left_code: str | int
     date_order: Literal["dmy", "mdy", "ymd"]
     file_unit: str
     as_of: str | dt.date

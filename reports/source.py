@@ -24,7 +24,7 @@ class Source:
     failures: int
     survivors: int
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The header that served in each role: time, status, count, start, end, lot, stage, group."""
+    """The header that served in each role, such as time, status, count, failures, start, end, id or lot."""
     codes: Mapping[str, str] = field(default_factory=dict)
     """The meaning given to each status code found."""
     time_unit: str | None = None

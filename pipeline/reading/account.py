@@ -1,11 +1,22 @@
 """The record that every layer keeps of what it did."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from lotgate.fitting import Notice
 from lotgate.reports.source import Skipped
 
 _MOST_OF_A_KIND = 5
+
+
+@dataclass(frozen=True)
+class Aside:
+    """A line that is no unit, but may say something about the units."""
+
+    place: str
+    row: tuple[str, ...]
+    kind: Literal["note", "total", "sheet"] = "note"
+    """The cells of a total stand under the table's headers; a whole sheet is given by its name."""
 
 
 @dataclass
@@ -18,6 +29,7 @@ class Account:
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    asides: list[Aside] = field(default_factory=list)
 
     def warn(self, code: str, message: str) -> None:
         """Only the first few warnings of a kind are kept; `skipped` still lists every line."""

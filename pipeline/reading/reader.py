@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.reports.source import Source
@@ -20,12 +18,13 @@ from .cells.delimited import split_text
 from .cells.frames import frame_grid, is_frame
 from .cells.grid import Grid
 from .cells.workbook import is_workbook, read_workbook
-from .lives.conversion import Conversion
-from .lives.durations import Lives, read_lives
-from .lives.lots import Lot, gather_lots
-from .lives.roles import Roles, assign_roles
-from .lives.unclaimed import check_unused
+from .lives.checks.asides import check_asides
+from .lives.claims import Claims
+from .lives.interpret import Interpretation, interpret
+from .lives.lots import Lot, lot_without_rows
+from .lives.records import Conditions
 from .table.body import columns_of
+from .table.columns import Column
 from .table.layout import Layout, find_layout, frame_layout, trimmed
 from .table.sheets import choose_sheet
 from .upload import WORKBOOK_SUFFIXES, Upload, check_length, load
@@ -57,11 +56,13 @@ def read(
     test_time: float | None = None,
     unit: str | None = None,
     units: int | None = None,
+    judged_at: float | None = None,
 ) -> Reading:
     """Read life data from a path ("-" is standard input), a file's bytes or a DataFrame.
 
     Times are converted to `unit` where the input names another. Survivors with no time survived
-    `test_time`, as did the rest of `units`, the size of each lot in a file of failures only.
+    `test_time`, as did the rest of `units`, the size of each lot in a file of failures only. Failures will be
+    counted at `judged_at`, by default the test time.
     Raises InputError for anything that cannot be read for certain.
     """
     options = options or ReadOptions()
@@ -76,11 +77,11 @@ def read(
         raise InputError(f"Life data cannot be read from a {type(source).__name__}: give a path or a DataFrame.")
     account = Account(name)
     try:
-        lives, roles = _rows(*_table(source, options, account), options, test_time, unit, account)
-        lots, added = gather_lots(lives, roles, units, test_time, account)
+        conditions = Conditions(test_time, judged_at or test_time, unit, units)
+        found, roles, time_unit = _lots(*_table(source, options, account), options, conditions, account)
     except InputError as error:
         raise type(error)(f"{account.name}: {error}") from None
-    _warn_of_doubtful_status(lives, roles, options, test_time, account)
+    lots = found.lots
     total, failures = sum(lot.data.units for lot in lots), sum(lot.data.failures for lot in lots)
     how = Source(
         name=name,
@@ -91,12 +92,11 @@ def read(
         survivors=total - failures,
         columns={role: column.title for role, column in roles.items()},
         codes=account.codes,
-        time_unit=lives.time_unit,
+        time_unit=time_unit,
         skipped=tuple(sorted(account.skipped, key=lambda skipped: skipped.first)),
         notes=tuple(account.notes),
     )
-    as_of = lives.ages.as_of if lives.ages and any(lot.unfinished for lot in lots) else None
-    return Reading(lots, how, tuple(account.warnings), added, as_of)
+    return Reading(lots, how, tuple(account.warnings), found.added_survivors, found.as_of)
 
 
 def _table(source: Upload | pd.DataFrame, options: ReadOptions, account: Account) -> tuple[Grid, Layout]:
@@ -114,41 +114,23 @@ def _table(source: Upload | pd.DataFrame, options: ReadOptions, account: Account
     return grid, find_layout(grid, options, account)
 
 
-def _rows(
-    grid: Grid, layout: Layout, options: ReadOptions, test_time: float | None, unit: str | None, account: Account
-) -> tuple[Lives, Roles]:
+def _lots(
+    grid: Grid, layout: Layout, options: ReadOptions, conditions: Conditions, account: Account
+) -> tuple[Interpretation, dict[str, Column], str | None]:
+    """With the columns by role, and the unit of the times."""
     columns = columns_of(grid, layout, options, account)
-    if not columns or not columns[0].cells:
-        return Lives(np.empty(0), np.empty(0), np.empty(0), unit, np.empty(0, bool)), {}
-    roles = assign_roles(columns, options, account)
-    conversion = Conversion(unit, options.file_unit, layout, columns, account)
-    lives = read_lives(roles, options, grid.delimiter, conversion, test_time, account)
-    check_unused(columns, roles, lives, options, account)
-    return lives, roles
-
-
-def _warn_of_doubtful_status(
-    lives: Lives, roles: Roles, options: ReadOptions, test_time: float | None, account: Account
-) -> None:
-    listed = lives.count > 0
-    start, end, count = lives.start[listed], lives.end[listed], lives.count[listed]
-    survived = np.isinf(end)
-    if survived.all():
-        return
-    last = end[~survived].max()
-    at_last = int(count[start == last].sum())
-    if survived.any():
-        if "status" in roles and (start[~survived] == last).all() and (start[survived] < last).all():
-            account.warn(
-                "codes-look-reversed",
-                f"every failure is at the last time, {last:g}, and every survivor is earlier. Check that the "
-                "status codes are not reversed (--failed-code).",
-            )
-        return
-    many_ties = at_last >= max(3, count.sum() / 10) or (at_last > 1 and last == test_time)
-    if many_ties and "status" not in roles and options.status_column is None:
-        account.warn(
-            "ties-at-last-time",
-            f"there is no status, so all units were read as failures, but {at_last} share the last time, "
-            f"{last:g}. If they survived, add a status column or write {last:g}+.",
+    if columns and columns[0].cells:
+        claims = Claims(columns, layout, grid.delimiter, options, conditions, account)
+        found, roles = interpret(claims), claims.roles
+        time_unit, factor = claims.conversion.time_unit, float(claims.conversion.factor)
+    else:
+        lot = lot_without_rows(conditions)
+        account.warn("no-rows", f"it lists no units, so all {conditions.units} are taken to have survived.")
+        found, roles, time_unit, factor = Interpretation((lot,), lot.assumed), {}, conditions.unit, 1.0
+    if found.added_survivors:
+        account.notes.append(
+            f"--units added {found.added_survivors} survivors at the test time, {conditions.test_time:g}."
         )
+    counts = [roles[role] for role in ("count", "failures") if role in roles]
+    lots = check_asides(found.lots, counts, conditions, time_unit, factor, options.ignore_headings, account)
+    return replace(found, lots=lots), roles, time_unit

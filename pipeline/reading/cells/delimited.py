@@ -10,7 +10,7 @@ from ...read_options import ReadOptions
 from .. import limits
 from ..account import Account
 from .grid import Grid
-from .headers import parse_header
+from .headers import parse_header, readout_of
 from .values import Row, filled, is_number, is_value, quoted
 
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
@@ -141,6 +141,11 @@ def _detect(lines: list[str], options: ReadOptions) -> str | None:
     for mark in sorted(marks, key=lambda mark: -votes[mark]):
         if votes[mark] == max(votes.values()) and any(_is_header(line, mark) for line in head):
             return mark
+    for mark in marks:  # under a header of readouts, there may be no value on any line
+        if 2 * max(votes.values()) <= len(sample) < 2 * sum(mark in line for line in sample):
+            cells = (cell for line in head[:_VOTING_LINES] for cell in _split_line(line, mark)[1:])
+            if any(map(readout_of, cells)):
+                return mark
     whole, spaced = _votes(sample, None), _votes(sample, " ")
     if spaced >= max(whole, *votes.values(), 0) and any(_is_header(line, " ") for line in head):
         return " "

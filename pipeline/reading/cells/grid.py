@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from .values import Row
 
+Place = tuple[int, int]
+"""Row and column, from 0."""
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -17,6 +20,8 @@ class Grid:
     """A space stands for any run of blanks; None means that no text was split."""
     line_word: str = "row"
     ends_mid_line: bool = False
+    merged: Sequence[tuple[Place, Place]] = ()
+    """The corners of each merged range of a sheet, whose value stands in its first cell alone."""
 
     def at(self, index: int) -> str:
         return f"{self.line_word} {self.lines[index]}"

@@ -16,28 +16,40 @@ _TIME = _set(
     "time times life lives lifetime lifetimes lifespan duration ttf ctf age runtime uptime distance "
     "odometer endurance zeit lebensdauer laufzeit temps durée tiempo"
 )
+_READOUT = _set("readout readpoint checkpoint timepoint")
 _TIME_FILLER = _set(
     "to of in at on until the or f s failure failures fail failed event test tested run running operating "
     "operation elapsed service survival observed total number no n count state suspension x value data"
 )
 _CALENDAR = _set("year month week day cycle min max s d y h t")
-_START = _set("start started starting begin lower from left lo low installed install inspected")
-_END = _set("end ended ending stop stopped finish finished upper right hi high removed removal")
+_START = _set("start started starting begin lower from left lo low installed install inspected loaded startdatum")
+_END = _set("end ended ending stop stopped finish finished upper right hi high removed removal unloaded enddatum")
 _BOUND_FILLER = _set("interval bound limit date timestamp datetime endpoint last inspection")
 _FAILED = _set("failed fail failure event observed dead died death broken uncensored")
 _SURVIVED = _set("censored suspended suspension survived survivor passed pass running alive runout")
-_STATUS = _set("status state result outcome censor censoring cens censorship delta disposition")
+_STATUS = _set(
+    "status state result outcome censor censoring cens censorship delta disposition ergebnis résultat resultado"
+)
 _FLAG_FILLER = _set("is has was did indicator flag right unit y n yes no 0 1 true false")
 _STATUS_FILLER = _FLAG_FILLER | _set("test final end code type or f s c p of at")
 _COUNT = _set("count counts qty quantity frequency freq anzahl pieces pcs multiplicity")
-_COUNT_FILLER = _set("number num no nr n # of in state units unit items samples parts specimens devices")
-_THINGS = _set("units items samples parts specimens devices state")
-_TALLIED = _set("failures failed fails deaths events survivors survived suspensions suspended censored")
-_IDENTITY = _set(
-    "serial sn id index idx no nr num number # row item sample specimen unit part device dut obs rank "
-    "position slot socket channel order unnamed"
+_THINGS = _set("units items samples parts specimens devices duts")
+_NUMBER = _COUNT | _THINGS | _set("number num nr n #")
+_COUNT_FILLER = _NUMBER | _set("no of in state unit")
+_ON_TEST = _set("on at under test tested testing risk sample size ss start started exposed inspected total")
+_SIZES = ({"sample", "size"}, {"on", "test"}, {"total", "sample", "size"})
+_FAILURES = _set(
+    "failures fails rejects defects defectives deaths events ausfälle ausfaelle défaillances fallos fallas"
 )
+_FAILING = _set("failed fail failing rejected reject defective dead ng nok bad")
+_SURVIVORS = _set("survivors suspensions passes withdrawals removals")
+_SURVIVING = _set("survived surviving suspended censored right passed pass passing ok good withdrawn removed remaining")
+_CUMULATIVE = _set("cumulative cumulated cumul cum accumulated running date far kumuliert")
+_TALLY_FILLER = _CUMULATIVE | _set("total to so found new observed detected at per this readout interval test")
 _LABEL_FILLER = _set("id no nr num number # name code production test")
+
+
+_READOUT_HEADER = re.compile(r"(?P<before>\D*)(?P<number>\d+(?:[., ]\d+)*)(?P<after>\D*)")
 
 
 @dataclass(frozen=True)
@@ -45,12 +57,14 @@ class Header:
     text: str = ""
     words: frozenset[str] = frozenset()
     role: str | None = None
-    """time, start, end, status, count, tally (of failures or survivors), lot, batch, stage, group or id."""
+    """time, start, end, status, count, units (on test), failures, survivors, lot, batch, stage or group."""
     sure: bool = True
     """False where the name fits the role but is also used for other things."""
     unit: TimeUnit | None = None
     true_means: Outcome | None = None
     """What 1, yes and true mean below this header, if it says."""
+    counts: Outcome | None = None
+    """Which units it counts, if it holds numbers of units: 'Fail' may head a status or a count."""
 
     @property
     def names_a_time(self) -> bool:
@@ -61,8 +75,16 @@ class Header:
         return bool(self.words & (_SURVIVED | {"censoring", "survivors", "suspensions"}))
 
     @property
-    def speaks_of_counts(self) -> bool:
-        return bool(self.words & (_COUNT | _THINGS | {"number", "size", "weight", "weights", "wt"}))
+    def says_failed(self) -> bool:
+        return bool(self.words & (_FAILED | _FAILURES | {"ttf", "ctf"}))
+
+    @property
+    def is_cumulative(self) -> bool:
+        return bool(_CUMULATIVE.intersection(words_of(self.text)))
+
+    @property
+    def speaks_of_readouts(self) -> bool:
+        return bool(self.words & (_READOUT | {"found", "detected", "inspection", "inspected", "interval"}))
 
     @property
     def is_calendar(self) -> bool:
@@ -81,13 +103,29 @@ def parse_header(text: str) -> Header:
     if len(text) > 100:
         return Header(text)
     name = re.sub(r"(?i)(?<=hour|ycle|nute)\(s\)", "s", text)
+    name = re.sub(r"(?i)\b(?:to|until|at) \d+(?:[.,]\d+)? ?%.*?(?=[(\[]|$)", "to failure ", name)  # 'cycles to 80%'
     outside = words_of(re.sub(r"[(\[].*?[)\]]", " ", name)) or words_of(name)
-    if len(outside) > 1 and outside[0] == "#" and "of" not in outside and not _TALLIED & set(outside):
+    if len(outside) > 1 and outside[0] == "#" and "of" not in outside and not _counted(frozenset(outside)):
         outside = outside[1:]  # a header written as a comment
     words = frozenset(outside)
     role, sure = _role(words) if words else (None, True)
     true_means = _true_means(name, words) if role == "status" else None
-    return Header(text, words, role, sure, _unit(name), true_means)
+    unit = _unit(name)
+    if words & _READOUT and role in (None, "time") and words <= _READOUT | _TIME | _TIME_FILLER | {"h"}:
+        role, sure = "time", unit is not None or role is not None
+    return Header(text, words, role, sure, unit, true_means, _counted(words) if "%" not in text else None)
+
+
+def readout_of(text: str) -> str | None:
+    """The time in a header such as '500h' or 'Result after 500 hours', as a cell would give it."""
+    found = _READOUT_HEADER.fullmatch(plain(text)) if len(text) < 50 else None
+    if found is None:
+        return None
+    around = set(words_of(f"{found['before']} {found['after']}"))
+    units = [word for word in around if known_unit(word)]
+    if len(units) > 1 or not around - set(units) <= _STATUS | _READOUT | _set("t at after nach pass fail p f check"):
+        return None
+    return " ".join([found["number"], *units])
 
 
 def _role(words: frozenset[str]) -> tuple[str | None, bool]:
@@ -96,8 +134,10 @@ def _role(words: frozenset[str]) -> tuple[str | None, bool]:
             return label, True
     if words in ({"f", "s"}, {"f", "c"}, {"p", "f"}, {"f", "or", "s"}, {"state", "f", "or", "s"}):
         return "status", True
-    if words == {"s", "n"}:
-        return "id", True
+    if words in ({"s", "n"}, {"s", "no"}):
+        return None, True
+    if words in ({"date", "in"}, {"date", "out"}):
+        return "start" if "in" in words else "end", True
     return _time_role(words) or _other_role(words)
 
 
@@ -111,7 +151,7 @@ def _time_role(words: frozenset[str]) -> tuple[str, bool] | None:
     if rest == {"state", "end"} and timelike:  # 'State End Time' of Weibull++
         return "time", True
     bound = rest - _TIME_FILLER - _BOUND_FILLER
-    if bound and bound <= _START:
+    if (bound and bound <= _START) or ("last" in rest and bound and bound <= _set("ok good pass passed seen working")):
         return "start", True
     if (bound and bound <= _END and "state" not in rest) or rest == {"to"}:
         return "end", True
@@ -121,13 +161,23 @@ def _time_role(words: frozenset[str]) -> tuple[str, bool] | None:
     return ("time", rest <= _TIME_FILLER and not is_title) if timelike else None
 
 
+def _counted(words: frozenset[str]) -> Outcome | None:
+    rest = words - _COUNT_FILLER - _TALLY_FILLER
+    if rest and (rest <= _FAILURES | _FAILING or (rest == {"failure"} and words & _COUNT)):
+        return Outcome.FAILED
+    return Outcome.SURVIVED if rest - {"right"} and rest <= _SURVIVORS | _SURVIVING else None
+
+
 def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
-    rest = words - _COUNT - _COUNT_FILLER
-    counts = words & (_COUNT | {"number", "num", "n", "#", "of"}) and not words & {"y", "yes"}
-    if rest and rest <= _TALLIED and (counts or all(word.endswith("s") for word in rest)):
-        return "tally", rest <= {"failures", "failed", "fails", "deaths", "events"}
-    if not rest and (words & _COUNT or (len(words) > 1 and words & _THINGS and words != {"unit", "state"})):
+    is_plural = words & (_FAILURES | _SURVIVORS | _NUMBER | _CUMULATIVE | {"of", "total", "new"})
+    if (side := _counted(words)) and is_plural and not words & {"y", "yes"}:
+        return "failures" if side is Outcome.FAILED else "survivors", True
+    rest = words - _COUNT_FILLER
+    if not rest and (words & _COUNT or (len(words) > 1 and words & _THINGS) or {"number", "state"} <= words):
         return "count", True
+    is_size = words & (_COUNT | _THINGS | {"tested", "risk", "ss"}) or ("on" in words and words & _NUMBER)
+    if rest in _SIZES or (rest and rest <= _ON_TEST and is_size):
+        return "units", True
     if words in ({"n"}, {"units"}, {"number"}, {"num"}, {"amount"}):
         return "count", False
     rest = words - _STATUS_FILLER
@@ -135,7 +185,7 @@ def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
         return "status", bool(rest & _STATUS) or not words & {"type", "code"}
     if words & (_STATUS | {"condition", "verdict"}):
         return "status", False
-    return ("id" if words <= _IDENTITY or words & {"serial", "id", "index"} else None), True
+    return None, True
 
 
 def _true_means(text: str, words: frozenset[str]) -> Outcome | None:

@@ -1,6 +1,8 @@
 """From an xlsx, xls or ods workbook to the grids of its sheets."""
 
+import datetime as dt
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,8 +12,12 @@ from lotgate.fitting import InputError
 from ...read_options import ReadOptions
 from .. import limits
 from .grid import Grid
-from .values import as_cell
-from .workbook_scan import OLE, ZIP, Errors, scan
+from .values import Row, as_cell
+from .vocabulary import speaks_of_failure
+from .workbook_scan import OLE, ZIP, Errors, Scan, scan
+
+_NO_DATE_BEFORE = 1920
+_ISO_DURATION = re.compile(r"P(?:(\d{1,6})D)?T(?=\d)(?:(\d{1,7})H)?(?:(\d{1,7})M)?(?:(\d{1,9}(?:\.\d+)?)S)?")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -23,27 +29,49 @@ class Workbook:
     kind: str
     names: list[str]
     grids: dict[str, Grid]
-    """Of the sheets that were loaded."""
+    """Of every sheet, or of the one that `--sheet` names and those whose names speak of failures."""
+    named: str | None
 
 
 def read_workbook(content: bytes, options: ReadOptions) -> Workbook:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with _damage_refused():
-        kind, find_errors = scan(content)
+        scanned = scan(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         grids = {}
         cells = 0
-        for name in names if options.sheet is None else [_named(options.sheet, names)]:
-            errors = find_errors(name, names.index(name))
+        named = None if options.sheet is None else _named(options.sheet, names)
+        for position, name in enumerate(names):
+            if named not in (None, name) and not speaks_of_failure(name):
+                continue
+            errors = scanned.errors(name, position)
             sheet = book.get_sheet_by_name(name)
             height, width = (edge + 1 for edge in sheet.end or (-1, -1))
             cells += height * width
             limits.check_size(height, cells, width)
             values = sheet.to_python(skip_empty_area=False) if height else []
-            grids[name] = _grid([tuple(map(as_cell, row)) for row in values], errors)
-    return Workbook(kind, names, grids)
+            rows = [tuple([_cell(value, scanned) for value in row]) for row in values]
+            merged = sheet.merged_cell_ranges or scanned.merged.get(position, [])
+            grids[name] = Grid(_with_errors(rows, errors), range(1, len(rows) + 1), merged=merged)
+    return Workbook(scanned.kind, names, grids, named)
+
+
+def _cell(value: object, scanned: Scan) -> str:
+    """calamine gives a duration of a day or more as a date in the calendar's first years, or as ISO 8601 text."""
+    if isinstance(value, dt.date) and value.year < _NO_DATE_BEFORE:
+        moment = value if isinstance(value, dt.datetime) else dt.datetime.combine(value, dt.time())
+        if scanned.counts_from_1904:
+            return as_cell(moment - dt.datetime(1904, 1, 1))
+        # Spreadsheets count a 29 February 1900, which calamine gives as a second 28th.
+        if moment.date() == dt.date(1900, 2, 28):
+            return "59 or 60 days: format the cell as [h]:mm:ss"
+        return as_cell(moment - dt.datetime(1899, 12, 31 if moment < dt.datetime(1900, 3, 1) else 30))
+    if scanned.kind == "ods" and isinstance(value, str) and (parts := _ISO_DURATION.fullmatch(value)):
+        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
+        return as_cell(dt.timedelta(days, seconds, minutes=minutes, hours=hours))
+    return as_cell(value)
 
 
 @contextmanager
@@ -68,13 +96,13 @@ def _named(wanted: str, names: list[str]) -> str:
     raise InputError(f"there is no sheet {wanted!r}. Give --sheet one of {listed(names)}.")
 
 
-def _grid(rows: list[tuple[str, ...]], errors: Errors) -> Grid:
+def _with_errors(rows: list[Row], errors: Errors) -> list[Row]:
     for (row, column), text in errors.items():
         rows += [()] * (row + 1 - len(rows))
         cells = [*rows[row], *[""] * (column + 1 - len(rows[row]))]
-        cells[column] = cells[column] or text
+        cells[column] = text if cells[column] in ("", "0") else cells[column]
         rows[row] = tuple(cells)
-    return Grid(rows, range(1, len(rows) + 1))
+    return rows
 
 
 def listed(names: list[str]) -> str:

@@ -1,17 +1,15 @@
 """How old a unit can be by now, going by the date on which it started."""
 
 import datetime as dt
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...read_options import ReadOptions
 from ..cells.time_units import SECONDS, named_unit, scaled
-from ..cells.values import is_date
-from ..table.columns import Column, Flags, Floats
+from ..table.columns import Column, Flags, Floats, Indices
 from ..table.timestamps import Stamps, possible_stamps
-from .roles import mostly
+from .claims import Claims
+from .records import Lives
 
 _WIDEST_TIME_ZONES = dt.timedelta(hours=26)
 
@@ -23,27 +21,33 @@ class Ages:
     as_of: str
 
 
-def ages_of(
-    columns: Sequence[Column], times: Floats, untimed: Flags, time_unit: str | None, options: ReadOptions
-) -> Ages | None:
-    """None unless one of these columns of starts holds dates and lives are counted by the clock."""
-    column = next((c for c in columns if mostly(c, is_date)), None)
+def ages_of(claims: Claims, lives: Lives, units: Indices | None) -> Ages | None:
+    """None unless the table has start dates and lives are counted by the clock."""
+    starts = (
+        [claims.roles["start"]] if "start" in claims.roles else [c for c in claims.free() if c.header.role == "start"]
+    )
+    column, time_unit = next((c for c in starts if c.is_dated), None), claims.conversion.time_unit
     if column is None or time_unit is None or (factor := SECONDS.factor_to(named_unit(time_unit))) is None:
         return None
-    moment, candidates = options.moment(), []
-    for stamps in possible_stamps(column, options.date_order):
+    moment, candidates = claims.options.moment(), []
+    for stamps in possible_stamps(column, claims.options.date_order):
         seconds = {cell: max(0.0, _since(stamp, moment).total_seconds()) for cell, stamp in stamps.items()}
-        oldest = scaled(np.array([seconds.get(cell, np.inf) for cell in column.cells]), factor)
+        oldest = scaled(np.array([seconds.get(cell, np.inf) for cell in column.levels]), factor)[column.codes]
+        if units is not None:  # a log may date a unit's first row only, or the start of each interval
+            by_unit = np.full(len(units), -1.0)
+            np.maximum.at(by_unit, units, np.where(np.isinf(oldest), -1.0, oldest))
+            oldest = np.where(by_unit < 0, np.inf, by_unit)[units]
         candidates.append(Ages(oldest, _written(moment, stamps)))
     if not candidates:
         return None
     # Stated times speak for the order of day and month that allows them; assumed ones cannot.
-    best = min(candidates, key=lambda ages: int((ages.oldest < times).sum()))
+    best = min(candidates, key=lambda ages: int((ages.oldest[lives.row] < lives.start).sum()))
     for rival in candidates:
-        column.refuse_any(
-            untimed & (np.minimum(rival.oldest, times) != np.minimum(best.oldest, times)),
-            "the day and month of {} could be swapped, and the unit's age depends on it. Give --date-order.",
-        )
+        differs = np.minimum(rival.oldest[lives.row], lives.start) != np.minimum(best.oldest[lives.row], lives.start)
+        if (rows := lives.row[lives.untimed & differs]).size:
+            raise column.error(
+                rows[0], "day and month could be swapped, and the unit's age depends on it. Give --date-order."
+            )
     return best
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..table.layout import Layout
 from ..table.numbers import Numbers
 
 
-@dataclass(frozen=True)
+@dataclass
 class Conversion:
     unit: str | None
     """The unit of the settings."""
@@ -23,26 +24,32 @@ class Conversion:
     layout: Layout
     columns: Sequence[Column]
     account: Account
+    time_unit: str | None = None
+    """The unit of the times that were last converted, where it is known."""
+    factor: Fraction = Fraction(1)
+    """What they were multiplied by."""
 
-    def of_numbers(self, columns: Sequence[Column], parsed: list[Numbers]) -> tuple[list[Numbers], str | None]:
-        """The numbers in the unit of the settings, and the name of the unit that they are then in."""
+    def of_numbers(self, columns: Sequence[Column], parsed: list[Numbers]) -> list[Numbers]:
+        """The numbers in the unit of the settings."""
         found = self._found(columns, parsed)
+        self.time_unit = self.unit or (str(found) if found else None)
         if found is None or not self.unit:
-            return parsed, self.unit or (str(found) if found else None)
+            return parsed
         factor = found.factor_to(named_unit(self.unit))
         if factor is None:
             raise InputError(
                 f"{columns[0]} is in {found}, which cannot be converted exactly to the --unit, {self.unit}. "
                 f"Give the requirement in {found}, or correct the file's unit with --file-unit."
             )
+        self.factor = factor
         if factor != 1:
             self.account.notes.append(f"Times were converted from {found} to {self.unit}.")
         converted = [replace(numbers, values=scaled(numbers.values, factor)) for numbers in parsed]
         for column, before, after in zip(columns, parsed, converted, strict=True):
             column.refuse_any(np.isinf(after.values) & ~np.isinf(before.values), "{} is too large a number.")
-        return converted, self.unit
+        return converted
 
-    def of_seconds(self, column: Column, seconds: Floats) -> tuple[Numbers, str]:
+    def of_seconds(self, column: Column, seconds: Floats) -> Numbers:
         """Durations carry no unit to compare a life with, so one must be named."""
         target = named_unit(self.unit) if self.unit else column.header.unit
         if target is None or (factor := SECONDS.factor_to(target)) is None:
@@ -50,7 +57,15 @@ class Conversion:
                 f"{column} gives lives by the clock. Say which unit to count them in with --unit: seconds, "
                 "minutes, hours, days or weeks."
             )
-        return Numbers(scaled(seconds, factor), np.zeros(len(seconds), np.int8)), self.unit or str(target)
+        self.time_unit = self.unit or str(target)
+        return Numbers(scaled(seconds, factor), np.zeros(len(seconds), np.int8))
+
+    def factor_of(self, unit: TimeUnit | None) -> float | None:
+        """For a time elsewhere in the file; one with no unit is in that of the table. None if it is no such time."""
+        if unit is None or self.time_unit is None:
+            return float(self.factor)
+        factor = unit.factor_to(named_unit(self.time_unit))
+        return None if factor is None else float(factor)
 
     def _found(self, columns: Sequence[Column], parsed: list[Numbers]) -> TimeUnit | None:
         in_rows = {unit for numbers in parsed for unit in numbers.units} | self._in_unit_column()

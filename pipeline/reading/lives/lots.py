@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.fitting.data import MAX_UNITS
 
-from .. import limits
-from ..account import Account
-from ..cells.values import plain, quoted
-from ..table.columns import Column
-from .durations import Lives, TestTimeNeeded
-from .roles import Roles
-
-Rows = NDArray[np.intp]
+from ..cells.values import quoted
+from ..table.columns import Indices
+from .ages import Ages
+from .claims import Claims, Labels, split
+from .records import Conditions, Lives, TestTimeNeeded
+from .unit_log import one_per_unit
 
 
 @dataclass(frozen=True)
@@ -46,100 +42,90 @@ class Question:
     """The lot if it does mean more; None where that cannot be worked out, so that any acceptance depends on it."""
 
 
-def gather_lots(
-    lives: Lives, roles: Roles, units: int | None, test_time: float | None, account: Account
-) -> tuple[tuple[Lot, ...], int]:
-    """The lots in order of appearance, and how many survivors `units` added to them."""
-    rows = np.arange(len(lives.count))
-    if units and not lives.count.any():
-        account.warn("no-rows", f"it lists no units, so all {units} are taken to have survived.")
-    labels = {role: _labels(roles[role], role) for role in ("lot", "stage", "group") if role in roles}
-    by_lot: Mapping[str | None, Rows] = {None: rows}
-    if "lot" in roles:
-        by_lot = dict(_split(labels["lot"], rows).items())
-    oldest = lives.ages.oldest if lives.ages else np.full(len(rows), np.inf)
-    too_young = np.isinf(lives.end) & (oldest < lives.start)
-    lives = replace(lives, start=np.where(too_young, oldest, lives.start))
-    lots, added = [], 0
-    for name, listed in by_lot.items():
-        own = listed[lives.count[listed] > 0]
-        rest = _unlisted(lives, own, name, units, test_time)
-        assumed, unfinished = (int(lives.count[own] @ flags[own]) for flags in (lives.untimed & ~too_young, too_young))
-        if rest:
-            added += rest.units
-            # The units that are not listed went on test with those that are.
-            if own.size and (age := oldest[own].max()) < rest.last_time:
-                rest, unfinished = LifeData.from_intervals([age], [np.inf], [rest.units]), unfinished + rest.units
-            else:
-                assumed += rest.units
-        parts = {role: _parts(lives, labels[role], own, rest) for role in labels if role != "lot"}
-        data = _data(lives, own, rest)
-        lots.append(Lot(name, data, parts.get("stage", {}), parts.get("group", {}), assumed, unfinished))
-    if lives.ages and (unfinished := sum(lot.unfinished for lot in lots)):
-        account.notes.append(f"Survivors that started too late ({unfinished}) got their age on {lives.ages.as_of}.")
-    if added:
-        account.notes.append(f"--units added {added} survivors at the test time, {test_time:g}.")
-    return tuple(lots), added
+def gather_lots(claims: Claims, lives: Lives, units: Indices | None, ages: Ages | None) -> tuple[tuple[Lot, ...], int]:
+    """The lots in order of appearance, and how many survivors `--units` added. `units` is each row's, in a log."""
+    names: list[str | None] = [*claims.labels["lot"].names] if "lot" in claims.labels else [None]
+
+    def by_lot(whole: Lives) -> dict[int, Lives]:
+        whole = whole.only(whole.count > 0) if units is None else one_per_unit(whole, units)
+        if len(names) == 1:
+            return {0: whole} if whole.row.size else {}
+        return {int(claims.lots[whole.row[own[0]]]): whole.only(own) for own in split(claims.lots[whole.row])}
+
+    def lot_of(number: int, own: Lives, rest: int) -> Lot:
+        return _lot(names[number], own, rest, claims.conditions.test_time, claims.labels, ages)
+
+    listed, nothing = by_lot(lives), lives.only(np.arange(0))
+    owns = [listed.get(number, nothing) for number in range(len(names))]
+    rests = [_unlisted(own, name, claims.conditions) for own, name in zip(owns, names, strict=True)]
+    lots = [lot_of(number, own, rests[number]) for number, own in enumerate(owns)]
+    questions: list[list[Question]] = [[] for _ in lots]
+    for doubt in claims.doubts:
+        if doubt.other is None:
+            for number in np.unique(claims.lots if doubt.rows is None else claims.lots[doubt.rows]).tolist():
+                questions[number].append(Question(doubt.notice))
+            continue
+        for number, own in by_lot(doubt.other).items():
+            if own.count.sum() > MAX_UNITS:
+                continue
+            rest = max(0, lots[number].data.units - int(own.count.sum())) if rests[number] else 0
+            if (other := lot_of(number, own, rest)) != lots[number]:
+                questions[number].append(Question(doubt.notice, other))
+    asked = (replace(lot, questions=tuple(own)) if own else lot for lot, own in zip(lots, questions, strict=True))
+    return tuple(asked), sum(rests)
 
 
-def _labels(column: Column, role: str) -> list[str]:
-    """The cells as names. A slip of the pen must not move a lot's failures into a lot of their own."""
-    if len(column.distinct) > limits.MAX_LABELS:
-        raise InputError(f"{column} names more than {limits.MAX_LABELS:,} {role}s. See --{role}-column.")
-    names = {cell: " ".join(plain(cell).split()) for cell in dict.fromkeys(column.cells)}
-    spellings: dict[str, str] = {}
-    for cell, name in names.items():
-        if role == "lot" and (not name or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", name)):
-            raise column.error(column.cells.index(cell), "the lot is missing. Fill it in, or give --lot-column none.")
-        if (first := spellings.setdefault(name.casefold().replace(" ", ""), name)) != name:
-            raise column.error(
-                column.cells.index(cell),
-                f"{quoted(name)} and {quoted(first)} may be one {role} or two. Mend the spelling.",
-            )
-    return [names[cell] for cell in column.cells]
+def lot_without_rows(conditions: Conditions) -> Lot:
+    nothing = Lives.of(np.empty(0), np.empty(0))
+    return _lot(None, nothing, _unlisted(nothing, None, conditions), conditions.test_time, {}, None)
 
 
-def _split(labels: list[str], rows: Rows) -> dict[str, Rows]:
-    found: dict[str, list[int]] = {}
-    for row in rows.tolist():
-        found.setdefault(labels[row], []).append(row)
-    return {label: np.array(own, dtype=np.intp) for label, own in found.items()}
-
-
-def _data(lives: Lives, rows: Rows, rest: LifeData | None = None) -> LifeData:
-    if rest and not rows.size:
-        return rest
-    listed = LifeData.from_intervals(lives.start[rows], lives.end[rows], lives.count[rows])
-    return LifeData.pooled([listed, rest]) if rest else listed
-
-
-def _parts(lives: Lives, labels: list[str], rows: Rows, rest: LifeData | None) -> dict[str, LifeData]:
-    parts = _split(labels, rows)
+def _lot(
+    name: str | None, lives: Lives, rest: int, test_time: float | None, labels: Mapping[str, Labels], ages: Ages | None
+) -> Lot:
     if rest:
-        parts.setdefault("", rows[:0])
-    return {label: _data(lives, own, None if label else rest) for label, own in parts.items()}
+        # The units that are not listed went on test with the oldest of those that are.
+        eldest = lives.row[ages.oldest[lives.row].argmax()] if ages and lives.row.size else 0
+        lives += Lives(*(np.array([value]) for value in (eldest, test_time, np.inf, rest, True)))
+    too_young = np.zeros(len(lives.row), bool)
+    if ages:
+        too_young = lives.survived & (ages.oldest[lives.row] < lives.start)
+        lives = replace(lives, start=np.where(too_young, ages.oldest[lives.row], lives.start))
+    stages, groups = (_parts(lives, labels[role], bool(rest)) if role in labels else {} for role in ("stage", "group"))
+    assumed, unfinished = (int(lives.count @ flags) for flags in (lives.untimed & ~too_young, too_young))
+    return Lot(name, _data(lives), stages, groups, assumed, unfinished)
 
 
-def _unlisted(
-    lives: Lives, rows: Rows, name: str | None, units: int | None, test_time: float | None
-) -> LifeData | None:
-    """The survivors that make a lot of failures up to `units`."""
-    listed = int(lives.count[rows].sum())
+def _data(lives: Lives) -> LifeData:
+    return LifeData.from_intervals(lives.start, lives.end, lives.count)
+
+
+def _parts(lives: Lives, labels: Labels, ends_with_rest: bool) -> dict[str, LifeData]:
+    """In order of appearance. The survivors that were added belong to no part, and go under ""."""
+    names, codes = [*labels.names, ""], labels.codes[lives.row]
+    if ends_with_rest:
+        codes[-1] = names.index("")
+    return {names[codes[own[0]]]: _data(lives.only(own)) for own in sorted(split(codes), key=lambda own: int(own[0]))}
+
+
+def _unlisted(lives: Lives, name: str | None, conditions: Conditions) -> int:
+    """How many survivors make a lot of failures up to `units`."""
+    listed, units = int(lives.count.sum()), conditions.units
     subject = "it" if name is None else f"lot {quoted(name)}"
     if units is None and not listed:
         raise InputError(f"{subject} lists no units. If none failed, give --units and --test-time.")
     if units is None or units == listed > 0:
-        return None
+        return 0
     if not 0 < units <= MAX_UNITS:
         raise InputError(f"--units must be between 1 and {MAX_UNITS:,}.")
     lists = f"{subject} lists {listed} unit{'s' * (listed != 1)}"
     if units < listed:
         raise InputError(f"{lists}, more than --units {units}. Correct --units, or leave it out.")
-    if np.isinf(lives.end[rows]).any():
+    if lives.survived.any():
         raise InputError(
             f"{lists}, survivors among them, but --units is {units}. --units is for a file of failures only: "
             "list the missing units, or leave it out."
         )
-    if test_time is None:
+    if conditions.test_time is None:
         raise TestTimeNeeded(f"{lists} of --units {units}. Give --test-time, which the rest survived.")
-    return LifeData.from_intervals([test_time], [np.inf], [units - listed])
+    return units - listed

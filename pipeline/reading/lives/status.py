@@ -18,6 +18,11 @@ TRUTHS = {"1": True, "yes": True, "y": True, "true": True, "t": True}
 TRUTHS |= {"0": False, "no": False, "n": False, "false": False}
 _OPPOSITE = {Outcome.FAILED: Outcome.SURVIVED, Outcome.SURVIVED: Outcome.FAILED}
 _PAIRS = ({"0", "1"}, {"1", "2"}, {"yes", "no"}, {"y", "n"}, {"true", "false"}, {"t", "f"})
+_CODE_OPTIONS = {
+    Outcome.FAILED: ("failed_code", "--failed-code"),
+    Outcome.SURVIVED: ("survived_code", "--survived-code"),
+    Outcome.LEFT: ("left_code", "--left-code"),
+}
 _IN_WORDS = {
     Outcome.FAILED: "failed",
     Outcome.SURVIVED: "survived",
@@ -35,12 +40,20 @@ def read_status(column: Column, options: ReadOptions, account: Account) -> Outco
 
 
 def outcomes_of(column: Column, meanings: dict[str, Outcome]) -> Outcomes:
-    return np.array([meanings.get(cell, Outcome.UNSTATED) for cell in column.cells], dtype=np.int8)
+    return np.array([meanings.get(cell, Outcome.UNSTATED) for cell in column.levels], dtype=np.int8)[column.codes]
+
+
+def is_readable(column: Column, options: ReadOptions) -> bool:
+    try:
+        cell_meanings(column, options)
+    except InputError:
+        return False
+    return True
 
 
 def cell_meanings(column: Column, options: ReadOptions) -> dict[str, Outcome]:
     """The outcome of each different cell. Refuses a column with a code whose meaning is not certain."""
-    codes = {cell: code_of(cell) for cell in dict.fromkeys(column.cells)}
+    codes = {cell: code_of(cell) for cell in column.levels}
     found = set(codes.values())
     stated = _stated(column, options)
     known = {"": Outcome.UNSTATED} | STATUS_WORDS | _by_header(column, found, stated, options) | stated
@@ -57,10 +70,11 @@ def _codes(listed: str | None) -> set[str]:
 
 
 def _stated(column: Column, options: ReadOptions) -> dict[str, Outcome]:
-    failed, survived = _codes(options.failed_code), _codes(options.survived_code)
-    if both := failed & survived:
-        raise InputError(f"{column}: --failed-code and --survived-code both name {quoted(min(both))}.")
-    stated = dict.fromkeys(failed, Outcome.FAILED) | dict.fromkeys(survived, Outcome.SURVIVED)
+    stated: dict[str, Outcome] = {}
+    for outcome, (key, flag) in _CODE_OPTIONS.items():
+        for code in sorted(_codes(getattr(options, key))):
+            if stated.setdefault(code, outcome) is not outcome:
+                raise InputError(f"{column}: {_CODE_OPTIONS[stated[code]][1]} and {flag} both name {quoted(code)}.")
     return {"" if code == "blank" else code: outcome for code, outcome in stated.items()}
 
 
@@ -87,7 +101,7 @@ def _the_other_code(
     code: str, found: set[str], known: dict[str, Outcome], stated: dict[str, Outcome]
 ) -> Outcome | None:
     """With the codes of one outcome stated, a lone other code is the opposite, unless it may be a slip."""
-    sides = set(stated.values())
+    sides = set(stated.values()) - {Outcome.LEFT}
     if len(sides) != 1 or is_missing(code) or code.startswith("#"):
         return None
     opposite = _OPPOSITE[sides.pop()]
@@ -107,13 +121,15 @@ def _unknown(column: Column, cell: str, codes_given: bool) -> InputError:
     code = code_of(cell)
     is_code = code in TRUTHS or code.lstrip("-").isdecimal()
     if is_code and not codes_given and not any(len(code_of(c)) > 1 and code_of(c) in STATUS_WORDS for c in tally):
-        counted = " If they are numbers of failures, name the column with --count-column."
+        counted = " If they are numbers of failures, name the column with --failures-column."
+        third = ", and with --survived-code and --left-code (failed before the time) what the others are"
         return InputError(
             f"{column} holds {counts}. Such codes mean opposite things in R, JMP and Minitab: say which "
-            f"one is a failure with --failed-code.{counted * (column.header.true_means is Outcome.FAILED)}"
+            f"one is a failure with --failed-code{third * (len(column.distinct) > 2)}."
+            f"{counted * (column.header.true_means is Outcome.FAILED)}"
         )
     return column.error(
         column.cells.index(cell),
         f"{quoted(cell)} is not a known status (the column holds {counts}). Write failed or survived, or "
-        "list the codes with --failed-code and --survived-code.",
+        "list the codes with --failed-code, --survived-code and --left-code.",
     )

@@ -1,6 +1,7 @@
 """Which rows below the header are units, and their cells by column."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from operator import itemgetter
 
@@ -8,11 +9,12 @@ from lotgate.fitting import InputError
 
 from ...read_options import ReadOptions
 from .. import limits
-from ..account import Account
+from ..account import Account, Aside
 from ..cells.grid import Grid
 from ..cells.headers import parse_header
 from ..cells.values import Row, cell_at, filled, is_number, is_rule, is_status, is_value, shown
 from .columns import Column
+from .headings import statements
 from .layout import Layout
 from .totals import is_summary
 
@@ -36,10 +38,24 @@ def columns_of(grid: Grid, layout: Layout, options: ReadOptions, account: Accoun
     if lengths - {len(layout.header)}:
         _check_lengths(grid, layout, kept)
         rows = [row if len(row) == width else row + ("",) * (width - len(row)) for row in rows]
-    return [
-        Column(i + 1, parse_header(cell_at(layout.header, i)), list(map(itemgetter(i), rows)), lines, grid.line_word)
-        for i in range(width)
-    ]
+    columns = []
+    for i in range(width):
+        cells = list(map(itemgetter(i), rows))
+        merged = _fill_merged(cells, i, lines, grid, layout)
+        columns.append(Column(i + 1, parse_header(cell_at(layout.header, i)), cells, lines, grid.line_word, merged))
+    return columns
+
+
+def _fill_merged(cells: list[str], column: int, lines: list[int], grid: Grid, layout: Layout) -> list[int]:
+    """A cell merged over several rows holds for each of them. Returns the rows that got a copy."""
+    copies: list[int] = []
+    for (top, left), (bottom, _) in grid.merged:
+        if left == column and layout.body <= (first := bisect_left(grid.lines, top + 1)) < len(grid.rows):
+            value = cell_at(grid.rows[first], column)
+            for row in range(bisect_right(lines, top + 1), bisect_right(lines, bottom + 1) if value else 0):
+                cells[row] = value
+                copies.append(row)
+    return copies
 
 
 def _is_list(rows: list[Row], layout: Layout, options: ReadOptions) -> bool:
@@ -75,6 +91,8 @@ def _unit_rows(grid: Grid, layout: Layout, account: Account) -> list[int]:
                 account.warn("note-skipped", f"{grid.at(index)}, {shown(row)}, was taken for a note.")
         if reason:
             account.skip(grid.lines[index], reason)
+            if reason.startswith(("a summary", "a note")):
+                account.asides.append(Aside(grid.at(index), row, "total" if reason.startswith("a summary") else "note"))
         else:
             kept.append(index)
     return kept
@@ -101,6 +119,8 @@ def _footer_start(grid: Grid, layout: Layout) -> int:
 
 def _is_prose(row: Row, key: int) -> bool:
     text = " ".join(filled(row))
+    if len(filled(row)) < 4 and not is_status(filled(row)[0]) and statements(row):
+        return True
     if is_value(cell_at(row, key)) or any(map(is_status, row)) or (not text[0].isalpha() and text[0] not in "#*"):
         return False
     if parse_header(cell_at(row, key)).sure and parse_header(cell_at(row, key)).names_a_time:

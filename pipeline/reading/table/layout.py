@@ -8,16 +8,20 @@ from lotgate.fitting import InputError
 
 from ...read_options import ReadOptions
 from .. import limits
-from ..account import Account
+from ..account import Account, Aside
 from ..cells.grid import Grid
-from ..cells.headers import parse_header, words_of
+from ..cells.headers import parse_header, readout_of, words_of
 from ..cells.time_units import TimeUnit, known_unit, unit_among
 from ..cells.values import Row, cell_at, filled, is_missing, is_number, is_rule, is_status, is_value, shown
+from .headings import statements
 
 _STATED_UNIT = re.compile(
     r"(?i)(?:^[# ]*(?:time[ _])?units?(?: of time)?\W+|\b(?:times|lives|values) (?:are )?in )"
     r"([a-z][a-z ]*)\.?$"
 )
+
+
+_READOUT_SEARCH_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ def trimmed(grid: Grid, options: ReadOptions, account: Account) -> Grid:
     for flag, indices in (("--skip-rows", range(top)), ("--skip-footer", range(end, len(grid.rows)))):
         for index in indices:
             account.skip(grid.lines[index], flag)
+        account.asides += [Aside(grid.at(i), grid.rows[i]) for i in indices[: limits.HEADER_SEARCH_ROWS]]
         # A spec's option also meets files with fewer lines of prose than the one it was written for.
         if (unit := next((i for i in indices if _looks_like_unit(grid.rows[i])), None)) is not None:
             account.warn(
@@ -57,20 +62,29 @@ def trimmed(grid: Grid, options: ReadOptions, account: Account) -> Grid:
 def holds_data(grid: Grid, options: ReadOptions) -> bool:
     head = grid.rows[: limits.HEADER_SEARCH_ROWS]
     tables = (layout for _, layout in _headed(grid, options))
-    return any(map(_looks_like_unit, head)) or any(_starts_table(grid, layout) for layout in tables)
+    if any(_looks_like_unit(row) and not _is_statement(row) for row in head):
+        return True
+    return any(_starts_table(grid, layout) for layout in tables) or _with_readout_header(grid) is not None
+
+
+def _is_statement(row: Row) -> bool:
+    return bool(statements(row)) and not is_status(filled(row)[0])
 
 
 def find_layout(grid: Grid, options: ReadOptions, account: Account) -> Layout:
-    top, layout = _with_known_header(grid, options) or _without_known_header(grid)
-    known = parse_header(cell_at(layout.header, layout.key)).names_a_time
+    headed = _with_known_header(grid, options)
+    by_readout = None if headed and _starts_table(grid, headed[1]) else _with_readout_header(grid)
+    top, layout = by_readout or headed or _without_known_header(grid)
+    known = by_readout is not None or parse_header(cell_at(layout.header, layout.key)).names_a_time
     is_empty = not any(map(any, grid.rows[layout.body :]))
     for index, row in enumerate(grid.rows[:top]):
-        if _may_be_unit(row, layout.key, cautious=is_empty or not known):
+        if _may_be_unit(row, layout.key, cautious=is_empty or not known) and not _is_statement(row):
             raise InputError(
                 f"{grid.at(index)}, {shown(row)}, stands above the table but may be a unit. Mend it, or "
                 f"skip it with --skip-rows {grid.lines[index]}."
             )
         account.skip(grid.lines[index], f"above the table: {shown(row)}" if any(row) else "blank")
+        account.asides.append(Aside(grid.at(index), row))
         if stated := _STATED_UNIT.search(" ".join(filled(row))[:200]):
             layout = replace(layout, stated_unit=unit_among(words_of(stated[1])) or layout.stated_unit)
     for index in range(top + bool(layout.header), layout.body):
@@ -177,6 +191,24 @@ def _with_known_header(grid: Grid, options: ReadOptions) -> tuple[int, Layout] |
         else:
             return top, layout
     return like_settings or without_data
+
+
+def _with_readout_header(grid: Grid) -> tuple[int, Layout] | None:
+    """A header such as 'serial, 168h, 500h' holds values itself, and has a few codes below it in place of them."""
+    for index, row in enumerate(grid.rows[:_READOUT_SEARCH_ROWS]):
+        readouts = {place: time for place, cell in enumerate(row) if (time := readout_of(cell))}
+        if not readouts or any(map(is_status, row)):
+            continue
+        body = _past_rules(grid, index + 1)
+        below = [cell_at(later, place) for later in grid.rows[body : body + _READOUT_SEARCH_ROWS] for place in readouts]
+        codes = {cell for cell in below if not is_missing(cell)}
+        has_units = all(time[-1].isalpha() for time in readouts.values())
+        values = {cell for cell in codes if is_value(cell)} - ({"0", "1"} if has_units else set())
+        if len(readouts) == 1 and not (has_units and len(below) > 2 and all(map(is_status, codes))):
+            continue
+        if codes and len(codes) < 8 and not values:
+            return index, Layout(row, body, min(readouts))
+    return None
 
 
 def _may_be_settings(grid: Grid, layout: Layout) -> bool:

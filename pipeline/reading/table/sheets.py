@@ -4,21 +4,33 @@ from lotgate.fitting import InputError
 
 from ...read_options import ReadOptions
 from .. import limits
-from ..account import Account
+from ..account import Account, Aside
 from ..cells.grid import Grid
-from ..cells.values import is_number
+from ..cells.values import is_number, is_value
+from ..cells.vocabulary import speaks_of_failure
 from ..cells.workbook import Workbook, listed
 from .layout import holds_data
 
 
 def choose_sheet(book: Workbook, options: ReadOptions, account: Account) -> Grid:
-    kind, names, grids = book.kind, book.names, book.grids
-    chosen = _with_data(grids, options, account)
-    account.format += [f"{kind} workbook", f"sheet {chosen!r}"]
+    names, grids = book.names, book.grids
+    chosen = book.named or _with_data(grids, options, account)
+    for name, grid in grids.items():
+        if name != chosen:
+            _set_aside(name, grid, account)
+    account.format += [f"{book.kind} workbook", f"sheet {chosen!r}"]
     if len(names) > 1:
         account.notes.append(f"Sheets not read: {listed([name for name in names if name != chosen])}.")
         account.name += f", sheet {chosen!r}"
     return grids[chosen]
+
+
+def _set_aside(name: str, grid: Grid, account: Account) -> None:
+    """A cover sheet may state the units or the test time, and the failures may have a sheet of their own."""
+    rows = [(index, row) for index, row in enumerate(grid.rows[: limits.HEADER_SEARCH_ROWS]) if any(row)]
+    if speaks_of_failure(name) and any(any(map(is_value, row)) for _, row in rows):
+        account.asides.append(Aside(f"sheet {name!r}", (name,), "sheet"))
+    account.asides += [Aside(f"sheet {name!r}, {grid.at(index)}", row) for index, row in rows]
 
 
 def _with_data(grids: dict[str, Grid], options: ReadOptions, account: Account) -> str:

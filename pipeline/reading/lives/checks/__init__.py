@@ -1,0 +1,1 @@
+"""Whether the file could mean something other than what was read."""

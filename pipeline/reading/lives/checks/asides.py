@@ -1,0 +1,139 @@
+"""Headings, notes, totals and other sheets, held against the settings and the table."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lotgate.fitting import InputError, LifeData, Notice
+
+from ...account import Account, Aside
+from ...cells.time_units import TimeUnit, named_unit
+from ...cells.values import cell_at, filled, quoted, shown
+from ...table.columns import Column
+from ...table.headings import Statement, statements, tells_of_a_failure
+from ..lots import Lot, Question
+from ..records import Conditions
+
+_HOURS = TimeUnit("hours")
+
+
+def check_asides(
+    lots: Sequence[Lot],
+    counts: Sequence[Column],
+    conditions: Conditions,
+    time_unit: str | None,
+    factor: float,
+    vouched: str | None,
+    account: Account,
+) -> tuple[Lot, ...]:
+    """The lots with their further questions. Times with no unit were multiplied by `factor` to be in `time_unit`."""
+    phrases = [phrase.strip().casefold() for phrase in (vouched or "").split(",") if phrase.strip()]
+    asked: list[list[Question]] = [[] for _ in lots]
+    told = 0
+    for aside in account.asides:
+        if phrases and any(phrase in " ".join(filled(aside.row)).casefold() for phrase in phrases):
+            account.notes.append(f"Vouched for by --ignore-headings: {aside.place}.")
+            continue
+        doubts: list[tuple[str, Sequence[Lot | None]]] = []
+        stated = statements(aside.row) if aside.kind != "sheet" else []
+        for statement in stated:
+            if statement.subject == "stop":
+                doubts += _of_stop(aside, _latest(statement, time_unit, factor), lots, conditions)
+            elif statement.subject == "failures":
+                doubts += _of_failures(int(statement.number), lots)
+            else:
+                doubts += _of_units(aside, statement, lots, conditions)
+        if aside.kind == "sheet":
+            doubts.append(("may list failures, and was not read", [None] * len(lots)))
+        elif aside.kind == "total":
+            doubts += _of_total(aside, counts, lots)
+        elif not any(statement.subject == "failures" for statement in stated) and tells_of_a_failure(aside.row):
+            doubts += _of_failures(told := told + 1, lots)
+        for problem, others in doubts:
+            notice = Notice(
+                "heading-disagrees", f"{account.name}: {_place(aside)} {problem}. {_cure(aside, 'the table')}"
+            )
+            for own, lot, other in zip(asked, lots, others, strict=True):
+                own += [Question(notice, other)] * (other is None or other.data != lot.data)
+    return tuple(
+        replace(lot, questions=(*lot.questions, *own)) if own else lot for lot, own in zip(lots, asked, strict=True)
+    )
+
+
+def _place(aside: Aside) -> str:
+    return aside.place if aside.kind == "sheet" else f"{aside.place}, {shown(aside.row)},"
+
+
+def _cure(aside: Aside, setting: str) -> str:
+    text = " ".join(filled(aside.row))
+    phrase = text.split(",")[0].split(":")[0][:40].strip().strip("'") or text[-20:]
+    return f"Correct {setting}, or if this says nothing about these units, give --ignore-headings {quoted(phrase)}."
+
+
+def _of_units(
+    aside: Aside, stated: Statement, lots: Sequence[Lot], conditions: Conditions
+) -> Iterator[tuple[str, Sequence[Lot | None]]]:
+    sizes = [lot.data.units for lot in lots]
+    parts = [part.units for lot in lots for part in (*lot.stages.values(), *lot.groups.values())]
+    if stated.number in (*sizes, sum(sizes), *parts) or (stated.subject == "quantity" and stated.number > min(sizes)):
+        return
+    problem = f"states {stated.number:g} units, but"
+    if conditions.units:
+        raise InputError(f"{_place(aside)} {problem} --units is {conditions.units}. {_cure(aside, '--units')}")
+    if stated.number > sum(sizes) and not any(lot.data.survivors for lot in lots):
+        setting = "the table, or give --units and --test-time if it lists only the failures"
+        raise InputError(f"{_place(aside)} {problem} the table lists {sum(sizes)}, all failed. {_cure(aside, setting)}")
+    yield f"{problem} the table lists {sum(sizes)}", [None] * len(lots)
+
+
+def _latest(stated: Statement, time_unit: str | None, factor: float) -> float:
+    """The latest that the stated time can mean, in the table's unit; infinite if the two cannot be compared."""
+    if stated.unit is None:
+        return stated.number * factor
+    ratio = stated.unit.factor_to(named_unit(time_unit) if time_unit else _HOURS)
+    if ratio is None:
+        return np.inf if time_unit else stated.number
+    # '41 days' is 1,000 hours, rounded down.
+    converted = (stated.number + (ratio > 1 and stated.number.is_integer())) * float(ratio)
+    return converted if time_unit else max(converted, stated.number)
+
+
+def _of_stop(
+    aside: Aside, stop: float, lots: Sequence[Lot], conditions: Conditions
+) -> Iterator[tuple[str, Sequence[Lot | None]]]:
+    stop *= 1 + 1e-9
+    if conditions.test_time and stop < conditions.test_time and any(lot.assumed for lot in lots):
+        raise InputError(
+            f"{_place(aside)} ends the test before {conditions.test_time:g}, which the units with no time were taken "
+            f"to survive. {_cure(aside, '--test-time')}"
+        )
+    if any((lot.data.start[lot.data.survived] > stop).any() for lot in lots):
+        others = [_as(lot, LifeData(np.minimum(lot.data.start, stop), lot.data.end, lot.data.count)) for lot in lots]
+        yield "ends the test before the time of some survivors", others
+
+
+def _of_failures(stated: int, lots: Sequence[Lot]) -> Iterator[tuple[str, Sequence[Lot | None]]]:
+    if (missing := stated - (read := sum(lot.data.failures for lot in lots))) <= 0:
+        return
+    others = []
+    for lot in lots:
+        data, alive = lot.data, lot.data.count * lot.data.survived
+        lost = np.clip(missing - (np.cumsum(alive[::-1])[::-1] - alive), 0, alive)  # the oldest survivors first
+        start, end = np.append(data.start, np.zeros(len(lost))), np.append(data.end, data.start)
+        others.append(_as(lot, LifeData(start, end, np.append(data.count - lost, lost))))
+    yield f"tells of more failures than the {read} in the table", others
+
+
+def _of_total(
+    aside: Aside, counts: Sequence[Column], lots: Sequence[Lot]
+) -> Iterator[tuple[str, Sequence[Lot | None]]]:
+    for column in counts:
+        cell, values = cell_at(aside.row, column.number - 1), column.whole_numbers
+        if values and cell.isdecimal() and len(cell) < 20 and int(cell) > sum(values):
+            yield f"gives a total of {cell} for {column}, whose rows add up to {sum(values)}", [None] * len(lots)
+
+
+def _as(lot: Lot, data: LifeData) -> Lot | None:
+    """None where it would be a guess which stage or group differs."""
+    return None if lot.stages or lot.groups else replace(lot, data=data, questions=())

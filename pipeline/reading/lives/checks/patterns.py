@@ -1,0 +1,101 @@
+"""Patterns in the lives themselves that suggest another reading."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from lotgate.fitting import Notice
+
+from ...table.columns import Indices
+from ..claims import Claims, split
+from ..other_readings import counted_once, found_at_readouts, survivors_by_time
+from ..records import Lives
+from .rows import Rows
+
+
+def check_repeated_survivors(rows: Rows) -> None:
+    """As many survivors at one time as at the last, less the failures between, are probably the same units."""
+    claims, lives = rows.claims, rows.lives
+    times = rows.seen[rows.survivors > 0]
+    if claims.options.survivor_counts or rows.identity.column or not times.size or times.min() == times.max():
+        return
+    if claims.roles.keys() >= {"failures", "count"} or claims.roles.keys() >= {"failures", "survivors"}:
+        return
+    suspects = [own for own in split(claims.samples[lives.row]) if _are_followed(lives, own)]
+    if suspects and not any(_names_every_row(claims, column.levels) for column in claims.free() if not column.is_dated):
+        notice = Notice(
+            "survivors-repeated",
+            "about as many units survive each time as the one before, so they may be the same units, counted again. "
+            "Give --survivor-counts repeated if so, or --survivor-counts separate if they are other units.",
+        )
+        claims.ask(notice, counted_once(lives, suspects))
+
+
+def _are_followed(lives: Lives, own: Indices) -> bool:
+    _, survivors, failures = survivors_by_time(lives, own)
+    before, after, failed = survivors[:-1], survivors[1:], failures[:-1]
+    if not before.size or before[0] < 2:
+        return False
+    if ((after + failed == before) | (after == before)).all():
+        return True
+    return bool(after[-1] >= 5 and ((after <= before) & (after + failed >= 0.8 * before)).all())
+
+
+def _names_every_row(claims: Claims, cells: list[str]) -> bool:
+    """Labels such as 'A17', all different, on more rows than a test has readouts."""
+    return len(cells) == claims.rows > 12 and all(cell[:1].isalpha() for cell in cells[:50])
+
+
+def check_found_at_readout(claims: Claims, lives: Lives) -> None:
+    """Failures that share the first time after the test time may have happened before it."""
+    judged_at = claims.conditions.judged_at
+    if (
+        judged_at is None
+        or claims.options.failure_times
+        or not ((lives.start == lives.end) & (lives.end > judged_at)).any()
+    ):
+        return
+    seen, suspect = lives.seen, np.zeros(len(lives.row), bool)
+    for own in split(claims.lots[lives.row]):
+        later = own[seen[own] >= judged_at]
+        first = later[seen[later] == seen[later].min(initial=np.inf)]
+        tied = first[(lives.start[first] == lives.end[first]) & (lives.end[first] > judged_at)]
+        is_readout = "failures" in claims.roles or lives.count[first] @ lives.survived[first] > 0
+        suspect[tied] = lives.count[tied].sum() >= (2 if is_readout else 3)
+    if suspect.any():
+        time = lives.end[suspect][0]
+        notice = Notice(
+            "found-at-readout",
+            f"{lives.count[suspect & (lives.end == time)].sum():g} failures share the time {time:g}, the first after "
+            f"the test time, {judged_at:g}. If they were only found then, they may have failed before it: give "
+            "--failure-times readouts. If they failed just then, give --failure-times exact.",
+        )
+        claims.ask(
+            notice, replace(lives, start=np.where(suspect, found_at_readouts(lives, claims.lots).start, lives.start))
+        )
+
+
+def warn_of_doubtful_status(claims: Claims, lives: Lives) -> None:
+    roles, account, test_time = claims.roles, claims.account, claims.conditions.test_time
+    listed = lives.count > 0
+    start, end, count = lives.start[listed], lives.end[listed], lives.count[listed]
+    survived = np.isinf(end)
+    if survived.all():
+        return
+    last = end[~survived].max()
+    at_last = int(count[start == last].sum())
+    if survived.any():
+        if "status" in roles and (start[~survived] == last).all() and (start[survived] < last).all():
+            account.warn(
+                "codes-look-reversed",
+                f"every failure is at the last time, {last:g}, and every survivor is earlier. Check that the "
+                "status codes are not reversed (--failed-code).",
+            )
+        return
+    many_ties = at_last >= max(3, count.sum() / 10) or (at_last > 1 and last == test_time)
+    if many_ties and "time" in roles and not ({"status", "failures"} & (roles.keys() | claims.settled)):
+        account.warn(
+            "ties-at-last-time",
+            f"there is no status, so all units were read as failures, but {at_last} share the last time, "
+            f"{last:g}. If they survived, add a status column or write {last:g}+.",
+        )

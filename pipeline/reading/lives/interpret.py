@@ -1,0 +1,68 @@
+"""From a table to its lots: the shape that fits, then the checks."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .ages import ages_of
+from .checks.patterns import check_found_at_readout, check_repeated_survivors, warn_of_doubtful_status
+from .checks.rows import Rows
+from .checks.unclaimed import check_unclaimed
+from .claims import Claims, split
+from .lots import Lot, gather_lots
+from .other_readings import counted_once, found_at_readouts
+from .records import Lives, TestTimeNeeded
+from .shapes import SHAPES
+from .unit_log import identify, one_per_unit, warn_of_odd_records
+
+
+@dataclass(frozen=True)
+class Interpretation:
+    lots: tuple[Lot, ...]
+    added_survivors: int
+    as_of: str | None = None
+
+
+def interpret(claims: Claims) -> Interpretation:
+    lives = _timed(claims, next(found for read in SHAPES if (found := read(claims)) is not None))
+    claims.claim_labels()
+    identity = identify(claims, lives)
+    if identity.units is not None:
+        warn_of_odd_records(claims, lives, identity.units)
+    lives = _as_stated(claims, lives, is_log=identity.units is not None)
+    rows = Rows(claims, lives, identity)
+    check_unclaimed(rows)
+    check_repeated_survivors(rows)
+    check_found_at_readout(claims, lives if identity.units is None else one_per_unit(lives, identity.units))
+    ages = ages_of(claims, lives, identity.units)
+    lots, added = gather_lots(claims, lives, identity.units, ages)
+    warn_of_doubtful_status(claims, lives)
+    if ages and (unfinished := sum(lot.unfinished for lot in lots)):
+        claims.account.notes.append(f"Survivors that started too late ({unfinished}) got their age on {ages.as_of}.")
+        return Interpretation(lots, added, ages.as_of)
+    return Interpretation(lots, added)
+
+
+def _timed(claims: Claims, lives: Lives) -> Lives:
+    """With the test time for the survivors that have none."""
+    if not lives.untimed.any():
+        return lives
+    if (test_time := claims.conditions.test_time) is None:
+        column = claims.roles.get("time") or claims.roles["end"]
+        raise TestTimeNeeded(
+            f"{column.at(lives.row[lives.untimed][0])}: a survivor has no time. Fill it in, or give --test-time."
+        )
+    claims.account.notes.append(
+        f"Rows of survivors with no time ({lives.untimed.sum()}) got the test time, {test_time:g}."
+    )
+    return replace(lives, start=np.where(lives.untimed, test_time, lives.start))
+
+
+def _as_stated(claims: Claims, lives: Lives, *, is_log: bool) -> Lives:
+    """With the options applied that settle a doubt about the lives themselves."""
+    if claims.options.failure_times == "readouts":
+        lives = found_at_readouts(lives, claims.lots)
+    is_balanced = "failures" in claims.roles and claims.roles.keys() & {"count", "survivors"}
+    if claims.options.survivor_counts == "repeated" and not is_log and not is_balanced:
+        lives = counted_once(lives, split(claims.samples[lives.row]))
+    return lives
