@@ -141,14 +141,11 @@ def _detect(lines: list[str], options: ReadOptions) -> str | None:
     for mark in sorted(marks, key=lambda mark: -votes[mark]):
         if votes[mark] == max(votes.values()) and any(_is_header(line, mark) for line in head):
             return mark
-    for mark in marks:  # under a header of readouts, there may be no value on any line
-        if 2 * max(votes.values()) <= len(sample) < 2 * sum(mark in line for line in sample):
-            cells = (cell for line in head[:_VOTING_LINES] for cell in _split_line(line, mark)[1:])
-            if any(map(readout_of, cells)):
-                return mark
     whole, spaced = _votes(sample, None), _votes(sample, " ")
     if spaced >= max(whole, *votes.values(), 0) and any(_is_header(line, " ") for line in head):
         return " "
+    if heads_readouts := next((mark for mark in marks if _heads_readouts(head[:_VOTING_LINES], mark)), None):
+        return heads_readouts
     best = max(marks, key=votes.__getitem__, default=None)
     if best and votes[best] and best != "," and votes[best] >= whole:
         return best
@@ -174,6 +171,19 @@ def _is_header(line: str, delimiter: str) -> bool:
     as_one = parse_header(line.strip())
     is_one_name = as_one.names_a_time and as_one.sure and "  " not in line.strip()
     return len(roles) > 1 and (not is_one_name or "count" in roles)
+
+
+def _heads_readouts(lines: list[str], delimiter: str) -> bool:
+    """Under a header such as 'serial,168h,500h' there may be no value to vote on any line."""
+    rows = [_split_line(line, delimiter) for line in lines]
+    for index, row in enumerate(rows[:-1]):
+        places = [place for place, cell in enumerate(row) if place and readout_of(cell)]
+        below = [later[place] for later in rows[index + 1 :] for place in places if len(later) == len(row)]
+        if any(below) and not any(cell[:1].isdigit() and cell not in ("0", "1") for cell in below):
+            return 2 * len(below) >= len(places) * (len(rows) - index - 1) and _votes(lines[index + 1 :], None) == 0
+        if len(below) > 3 * len(places):  # a row of units, above others
+            break
+    return False
 
 
 def _has_header_above_values(lines: list[str]) -> bool:

@@ -39,7 +39,7 @@ _COUNT_FILLER = _NUMBER | _set("no of in state unit")
 _ON_TEST = _set("on at under test tested testing risk sample size ss start started exposed inspected total")
 _SIZES = ({"sample", "size"}, {"on", "test"}, {"total", "sample", "size"})
 _FAILURES = _set(
-    "failures fails rejects defects defectives deaths events ausfälle ausfaelle défaillances fallos fallas"
+    "failures fails rej rejects defects defectives deaths events ausfälle ausfaelle défaillances fallos fallas"
 )
 _FAILING = _set("failed fail failing rejected reject defective dead ng nok bad")
 _SURVIVORS = _set("survivors suspensions passes withdrawals removals")

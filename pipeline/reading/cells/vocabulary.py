@@ -37,7 +37,8 @@ _BARE_FAILURE = re.compile(r"(?m)^(?:open|short|bad|ko)$")
 _NO_FAILURE = re.compile(
     r"\b(?:no|not|non|never|without|zero|0|none|kein\w*|ohne|nicht|sans|aucune?|pas de"
     r"|sin|senza|nessun\w*|sem|geen|нет|без)"
-    r"[ -](?!ok|work|func|pass|surv|conf|output|light|resp|bestanden|i\.? ?o)(?:\w+ ){0,2}?\w+(?: (?:or|oder|ou) \w+)?"
+    r"[ -](?!ok|work|func|pass|surv|conf|output|light|resp|bestanden|i\.? ?o)\w+"
+    r"(?: (?!but|then|and|aber|dann|mais|pero)\w+){0,2}"
     r"|\w+[- ]?(?:free|frei)\b|unfailed|\w+ (?:test|check) (?:ok|pass\w*)|\b\w+: ?(?:none|no|0)\b|[无無]\w+|\w+なし"
     # The rig's mishaps are not the unit's.
     r"|(?:power|mains|chamber|oven|rig|fixture|logger|tester|thermocouple|label|cable|fuse|strom|netz) ?"

@@ -3,9 +3,10 @@
 from lotgate.fitting import InputError
 
 from ..account import Account
-from ..cells.values import CLOCK, code_of, is_duration, is_missing, is_status
+from ..cells.time_units import named_unit
+from ..cells.values import CLOCK, STATUS_WORDS, Outcome, code_of, is_duration, is_missing, is_status
 from ..table.columns import Column
-from .claims import Claims, ignoring, listed, only_one
+from .claims import Claims, all_differ, ignoring, listed, only_one
 from .status import is_readable
 from .topics import topic_of
 
@@ -22,10 +23,10 @@ def claim_times(claims: Claims) -> None:
     if "time" in claims.settled and "time" in roles and roles.keys() & {"start", "end"} & claims.settled:
         raise InputError("give either --time-column, or --start-column and --end-column, not both.")
     if "time" not in roles and not {"start", "end"} <= roles.keys():
-        roles |= _time_columns(claims.free(), roles, claims.settled, claims.account)
+        roles |= _time_columns(claims.free(), roles, claims.settled, claims.conditions.unit, claims.account)
 
 
-def _time_columns(free: list[Column], named: Roles, wanted: set[str], account: Account) -> Roles:
+def _time_columns(free: list[Column], named: Roles, wanted: set[str], unit: str | None, account: Account) -> Roles:
     dated = [column for column in free if column.is_dated]
     usable = [c for c in free if c in dated or not c.distinct or c.mostly(is_duration) or _is_open(c)]
     bounds = {
@@ -49,6 +50,8 @@ def _time_columns(free: list[Column], named: Roles, wanted: set[str], account: A
         return {role: only_one(found, role) for role, found in bounds.items()}
     ends = [column for column in bounds["end"] if column.distinct and column.mostly(is_duration)]
     sure = [column for column in times if column.header.sure and column.distinct]
+    if unit and all(column.header.unit for column in sure):  # of hours and cycles, the one that the life is in
+        sure = [c for c in sure if c.header.unit and c.header.unit.factor_to(named_unit(unit))] or sure
     # A rival with an unusual header is left to the check of unclaimed columns.
     time = _time_column(free, (sure or times) + ends if times else [], account)
     if _is_time_of_day(time) and (dated or time.header.words == {"time"}) and time.header.unit is None:
@@ -116,7 +119,15 @@ def count_column(claims: Claims) -> Column | None:
     if not counts and "status" in claims.roles:  # as `reliability` heads the counts of failures and survivors alike
         events = (c for c in claims.candidates("failures") if {"number", "events"} <= c.header.words)
         counts = [column for column in events if min(column.whole_numbers or [0]) > 0]
+        if not counts and claims.candidates("units") and _says_each_lot_survived(claims):
+            counts = claims.candidates("units")
     return only_one(counts, "count") if counts else None
+
+
+def _says_each_lot_survived(claims: Claims) -> bool:
+    """On one row, so that the size of its sample is that row's count."""
+    words = map(code_of, claims.roles["status"].levels)
+    return all(STATUS_WORDS.get(word) is Outcome.SURVIVED for word in words) and all_differ(claims.lots)
 
 
 def _is_count(column: Column) -> bool:

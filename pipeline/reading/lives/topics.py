@@ -32,22 +32,26 @@ _TOPICS: dict[Topic, frozenset[str]] = {
         "forno camera canale posição positie позиция камера стенд 位置 槽位 工位 通道 試験槽"
     ),
     "label": word_set(
-        "operator op technician tech inspector engineer user initials signature sign signed approved checked "
-        "reviewed recorded entered owner analyst shift crew team lab laboratory plant factory line customer "
-        "supplier vendor manufacturer maker product model family pn p n sku article revision rev version "
-        "firmware fw software hw sw project program job order work wo po report request document procedure "
-        "method standard spec specification package wafer material colour color description equipment "
-        "instrument meter calibration cal datecode photo file department country confidence limit allowed "
-        "criterion prüfer bediener bearbeiter mitarbeiter schicht labor werk kunde lieferant hersteller produkt "
-        "artikel typ sach auftrag projekt kürzel unterschrift opérateur technicien équipe client fournisseur "
-        "produit référence modèle visa operador operario técnico turno cliente proveedor producto modelo "
-        "referencia operatore fornitore prodotto ploeg operatör zmiana оператор смена 操作员 测试员 班次 型号 担当者 作業者 担当 "
-        "型番 品番"
+        "operator op technician tech inspector engineer user initials signature "
+        "sign signed approved checked reviewed recorded entered owner analyst "
+        "shift crew team lab laboratory plant factory line customer supplier "
+        "vendor manufacturer maker product model family pn p n sku article "
+        "revision rev version firmware fw software hw sw project program job "
+        "order work wo po report request document procedure method standard "
+        "spec specification package wafer material colour color equipment "
+        "instrument meter calibration cal datecode photo file department "
+        "country confidence limit allowed criterion prüfer bediener bearbeiter "
+        "mitarbeiter schicht labor werk kunde lieferant hersteller produkt "
+        "artikel typ sach auftrag projekt kürzel unterschrift opérateur "
+        "technicien équipe client fournisseur produit référence modèle visa "
+        "operador operario técnico turno cliente proveedor producto modelo "
+        "referencia operatore fornitore prodotto ploeg operatör zmiana оператор "
+        "смена 操作员 测试员 班次 型号 担当者 作業者 担当 型番 品番"
     ),
     "date": word_set("date timestamp datetime datum fecha data дата 日期 日付 year month week uhrzeit heure hora jahr"),
     "note": word_set(
-        "note notes comment comments remark remarks observation observations memo info bemerkung bemerkungen "
-        "kommentar anmerkung anmerkungen notiz hinweis remarque remarques commentaire commentaires "
+        "description note notes comment comments remark remarks observation observations memo info bemerkung "
+        "bemerkungen kommentar anmerkung anmerkungen notiz hinweis remarque remarques commentaire commentaires "
         "observaciones observación comentario comentarios nota notas osservazioni observações obs opmerking "
         "opmerkingen uwagi poznámka примечание комментарий 备注 備考 コメント 비고"
     ),
@@ -103,7 +107,7 @@ def topic_of(header: Header) -> Topic | None:
     if words & _ENTRY and "by" not in words and not words & _TOPICS["date"]:
         return "entry"
     rest = words - _FILLER - _UNIT
-    if words & {"allowed", "criterion"} or (not rest and "type" in words):
+    if words & {"allowed", "criterion"} or (not rest and words & {"type", "by"}):
         return "label"
     if (
         rest

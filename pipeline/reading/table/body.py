@@ -125,7 +125,7 @@ def _is_prose(row: Row, key: int) -> bool:
         return False
     if parse_header(cell_at(row, key)).sure and parse_header(cell_at(row, key)).names_a_time:
         return False  # the header of a second table
-    return ":" in text or len(re.findall(r"[^\W\d]{2,}", text)) > 1
+    return ":" in text or " = " in text or len(re.findall(r"[^\W\d]{2,}", text)) > 1
 
 
 def _check_lengths(grid: Grid, layout: Layout, kept: Sequence[int]) -> None:

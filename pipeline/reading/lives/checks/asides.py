@@ -1,5 +1,6 @@
 """Headings, notes, totals and other sheets, held against the settings and the table."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -67,7 +68,7 @@ def _place(aside: Aside) -> str:
 
 def _cure(aside: Aside, setting: str) -> str:
     text = " ".join(filled(aside.row))
-    phrase = text.split(",")[0].split(":")[0][:40].strip().strip("'") or text[-20:]
+    phrase = re.sub(r"[ :=]+[\d.]+ ?\w*$", "", text).split(",")[0][:40].strip() or text[-20:]
     return f"Correct {setting}, or if this says nothing about these units, give --ignore-headings {quoted(phrase)}."
 
 

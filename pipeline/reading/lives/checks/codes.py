@@ -32,8 +32,16 @@ def flagged(column: Column, rows: Rows, wrong: Flags) -> Iterator[Meaning]:
 def failure_words(column: Column, rows: Rows) -> Iterator[Meaning]:
     """No header can vouch for a cell that says 'cracked'."""
     stems = set("\n".join(column.distinct).translate(_NO_DIGITS).split("\n"))
-    if may_speak_of_failure("\n".join(stems)):
-        yield from flagged(column, rows, column.where(speaks_of_failure))
+    if not may_speak_of_failure("\n".join(stems)):
+        return
+    # 'Ground fault interrupter' names a product, on every row or under a header that says so.
+    is_name = rows.claims.topic(column) == "label" or (len(column.levels) == 1 and len(column.cells) > 4)
+    yield from flagged(column, rows, column.where(_is_bare_failure if is_name else speaks_of_failure))
+
+
+def _is_bare_failure(cell: str) -> bool:
+    is_surname = len(cell) < 3 and not cell.isupper() and cell.isascii()  # Ng and Ko
+    return speaks_of_failure(cell) and (len(cell.split()) == 1 or "failed" in cell.lower()) and not is_surname
 
 
 def second_status(column: Column, rows: Rows) -> Iterator[Meaning]:
@@ -69,7 +77,7 @@ def odd_ones_out(column: Column, rows: Rows) -> Iterator[Meaning]:
 def _are_places(column: Column) -> bool:
     """'Oven 1' and 'Oven 2'; or 1 and 2, or A and B, over which the units were shared out evenly."""
     cells = sorted(map(code_of, column.distinct))
-    stems = {cell.rstrip("0123456789") for cell in cells}
+    stems = {re.sub(r"\d+$|(?<= )[a-z]$", "", cell) for cell in cells}
     if len(stems) == 1 and re.search(r"[^\W\d]", stem := stems.pop()) and stem not in cells:
         return not stem.startswith(_GRADES)
     sizes = np.bincount(column.codes)

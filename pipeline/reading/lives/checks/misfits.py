@@ -24,7 +24,7 @@ _FRACTION = re.compile(r"\d+ ?(?:/|of) ?\d+")
 
 def refuse_misfits(unclaimed: list[Column], rows: Rows) -> None:
     claims, roles = rows.claims, rows.claims.roles
-    has_status = "status" in roles or rows.counts_failures or bool(rows.survivors.any())
+    has_status = rows.has_status
     if (
         not has_status
         and "status" not in claims.settled

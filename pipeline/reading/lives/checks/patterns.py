@@ -38,7 +38,7 @@ def _are_followed(lives: Lives, own: Indices) -> bool:
         return False
     if ((after + failed == before) | (after == before)).all():
         return True
-    return bool(after[-1] >= 5 and ((after <= before) & (after + failed >= 0.8 * before)).all())
+    return bool(after[-1] >= 5 and ((after + failed <= before) & (after + failed >= 0.8 * before)).all())
 
 
 def _names_every_row(claims: Claims, cells: list[str]) -> bool:
@@ -61,13 +61,15 @@ def check_found_at_readout(claims: Claims, lives: Lives) -> None:
         first = later[seen[later] == seen[later].min(initial=np.inf)]
         tied = first[(lives.start[first] == lives.end[first]) & (lives.end[first] > judged_at)]
         is_readout = "failures" in claims.roles or lives.count[first] @ lives.survived[first] > 0
-        suspect[tied] = lives.count[tied].sum() >= (2 if is_readout else 3)
+        # A lone failure beside the survivors may have ended the test, but hardly at a round time.
+        is_round = tied.size and not (seen[tied[0]] % 24 and seen[tied[0]] % 50)
+        suspect[tied] = lives.count[tied].sum() >= (3 if not is_readout else 1 if is_round else 2)
     if suspect.any():
         time = lives.end[suspect][0]
         notice = Notice(
             "found-at-readout",
-            f"{lives.count[suspect & (lives.end == time)].sum():g} failures share the time {time:g}, the first after "
-            f"the test time, {judged_at:g}. If they were only found then, they may have failed before it: give "
+            f"{time:g} is the first time after the test time, {judged_at:g}, and failures are recorded at it "
+            f"({lives.count[suspect & (lives.end == time)].sum():g}). If they were only found then, they may have failed before it: give "
             "--failure-times readouts. If they failed just then, give --failure-times exact.",
         )
         claims.ask(

@@ -94,7 +94,10 @@ def failures_among(values: Floats, rows: Rows) -> Iterator[Meaning]:
     if (count > (rows.lot_units if rows.counts_failures else units)).any() or restates_counts(count, rows):
         return
     extra = count if rows.counts_failures else count * rows.clean
-    yield Meaning("count failures among the units", "give --failures-column {}", rows.with_failures(extra))
+    cure = "give --failures-column {}, or --survivors-column {} if it counts passes"
+    if rows.counts_failures or rows.failures.any():
+        cure = "add them to the failures that were read"
+    yield Meaning("count failures among the units", cure, rows.with_failures(extra))
 
 
 def restates_counts(count: Floats, rows: Rows) -> bool:
@@ -157,7 +160,11 @@ def stress_levels(column: Column, values: Floats, rows: Rows, *, is_named: bool 
     level = np.searchsorted(levels[1:][is_wide], values, side="right")
     sizes = np.bincount(level[is_known], units[is_known])
     what, cure = "hold several stress levels, which are not one sample", "give --lot-column {} to judge each by itself"
-    is_varied = is_named and (np.ptp(levels) >= 20 if is_heat else bool(column.header.words & {"stress", "load"}))
+    if "lot" in rows.claims.roles:
+        cure = "give each level a lot name of its own"
+    is_in_blocks = np.count_nonzero(np.diff(column.codes)) < len(column.levels) <= len(values) / 3
+    is_set = is_in_blocks or bool(column.header.words & {"stress", "load"})
+    is_varied = is_named and (np.ptp(levels) >= 20 if is_heat else is_set)
     if (
         len(sizes) > _MOST_LEVELS
         or (sizes > 1).sum() < 2

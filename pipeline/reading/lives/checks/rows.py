@@ -7,7 +7,7 @@ import numpy as np
 
 from ...table.columns import Flags, Floats
 from ..claims import Claims
-from ..other_readings import with_failures
+from ..other_readings import failed_by, with_failures
 from ..records import Lives
 from ..unit_log import Identity
 
@@ -45,8 +45,20 @@ class Rows:
 
     @cached_property
     def clean(self) -> Flags:
-        """The rows that were read as saying that nothing failed."""
-        return np.asarray((self.failures == 0) & ((self.survivors > 0) | self.counts_failures))
+        """The rows that were read as saying that nothing failed, or that probably say so."""
+        return np.asarray((self.failures == 0) & ((self.survivors > 0) | self.counts_failures) | self.tied_last)
+
+    @cached_property
+    def has_status(self) -> bool:
+        return "status" in self.claims.roles or self.counts_failures or bool(self.survivors.any())
+
+    @cached_property
+    def tied_last(self) -> Flags:
+        """With no status, the many rows at the last time: read as failures, though it may be the test's length."""
+        if self.has_status or self.claims.conditions.units:
+            return np.zeros(self.claims.rows, bool)
+        is_last = self.seen == self.seen.max()
+        return np.asarray(is_last & (self.failures[is_last].sum() >= max(3, self.failures.sum() / 3)))
 
     @cached_property
     def lot_units(self) -> Floats:
@@ -89,6 +101,8 @@ class Rows:
 
     def failing(self, flagged: Flags) -> Lives:
         """With the survivors on some rows having failed; a readout that found none has found one."""
+        if not self.has_status:
+            return failed_by(self.lives, flagged, np.zeros(len(flagged)), self.seen)
         return self.with_failures(np.where(flagged, np.maximum(self.survivors, 1.0), 0.0))
 
     def _sum(self, values: Floats) -> Floats:

@@ -92,8 +92,9 @@ def _of_words(column: Column, rows: Rows) -> Iterator[Meaning]:
 
 def _hidden_survivors(column: Column, rows: Rows) -> Iterator[Meaning]:
     claims = rows.claims
-    has_status = rows.survivors.any() or rows.counts_failures or "status" in claims.settled | claims.roles.keys()
-    if not has_status and len(column.levels) == 2 < claims.rows and not claims.conditions.units:
+    if rows.has_status or "status" in claims.settled or claims.conditions.units:
+        return
+    if len(column.levels) == 2 < claims.rows:
         lives, is_last = rows.lives, column.codes == column.codes[rows.seen.argmax()]
         other = lives.of(lives.start, np.where(is_last[lives.row], np.inf, lives.end), lives.count, lives.row)
         yield Meaning("tell failures from survivors", "give --status-column {}", other)
@@ -149,15 +150,17 @@ def _of_unknown_numbers(
         is_partial = (rows.survivors > 1) & (values > 0) & (values != 100)
         if is_partial.any():
             yield Meaning("give the share of units that failed", "write their number in its place", rows=is_partial)
+    as_status: list[Meaning] = []
+    if are_flags or not quantities.are_steady(values):
+        if are_flags or are_whole or 2 * len(column.levels) <= len(column.cells):
+            as_status += codes.odd_ones_out(column, rows)
+        as_status += _hidden_survivors(column, rows)
+    as_amount: list[Meaning] = []
     if not are_flags and not quantities.are_positions(values):
         if not (values < -1).any():
-            yield from quantities.failure_times(column, times, rows)
-            yield from quantities.entry_ages(times, rows)
-        yield from quantities.stress_levels(column, values, rows)
-    if not quantities.are_steady(values) or are_flags:
-        if are_whole or are_flags or 2 * len(column.levels) <= len(column.cells):
-            yield from codes.odd_ones_out(column, rows)
-        yield from _hidden_survivors(column, rows)
+            as_amount += (*quantities.failure_times(column, times, rows), *quantities.entry_ages(times, rows))
+        as_amount += quantities.stress_levels(column, values, rows)
+    yield from as_status + as_amount if np.nanmax(values) < 10 else as_amount + as_status  # the likelier first
     if are_whole:
         yield from codes.unit_names(column, rows)
 
@@ -171,12 +174,14 @@ def _of_tallies(column: Column, values: Floats, rows: Rows) -> Iterator[Meaning]
         read = rows.so_far(rows.failures) if header.is_cumulative else rows.failures * (not rows.counts_failures)
         if (extra := np.maximum(count - read, 0.0)).any():
             cure = "give --failures-column {}, or add them to the failures that were read"
+            if rows.are_units:
+                cure = "give those units the status 'failed' and their times"
             yield Meaning("count failures that were not read", cure, rows.with_failures(extra))
     elif header.role == "units":
         if rows.identity.units is None and (differs := count > rows.lot_units).any():
             yield Meaning("count units that are not listed", "list them", rows=differs)
         elif rows.lists_failures_only or rows.counts_failures:
-            yield Meaning("count other units on test than were read", "give --count-column {}")
+            yield Meaning("count other units on test than were read", "correct --units or the table")
     else:
         yield Meaning("count units, or hold their times", "name it with --survivors-column {} or --failures-column")
 

@@ -62,11 +62,12 @@ def _doubt_the_layout(claims: Claims, lives: Lives) -> None:
     if first.header.words & {"lower", "left", "lo", "low", "inspected"}:
         return
     spans = (lives.start < lives.end) & ~lives.survived
-    if spans.any() and (lives.start > 0).all() and not np.isin(lives.start, lives.end).any():
+    is_telling = spans.sum() > 1 or (lives.end < 1.5 * lives.start)[spans].any()
+    if is_telling and (lives.start > 0).all() and np.isin(lives.start, lives.end).mean() < 0.3:
         elapsed = np.where(lives.survived, 0.0, lives.end - lives.start)
         notice = Notice(
             "layout-assumed",
-            f"{first} and {last} were read as inspections, but no interval begins at 0 or where another ends. "
+            f"{first} and {last} were read as inspections, but no interval begins at 0, and few where another ends. "
             "Give --layout elapsed if a life is end minus start, or --layout intervals to confirm.",
         )
         claims.ask(notice, Lives.of(elapsed, np.where(lives.survived, np.inf, elapsed), lives.count))
