@@ -90,6 +90,11 @@ def split_number(cell: str) -> re.Match[str] | None:
 
 
 def is_number(cell: str) -> bool:
+    if cell.isascii() and len(cell) <= _LONGEST_VALUE:  # the quick ways out for most cells
+        if cell.replace(".", "", 1).isdecimal():
+            return True
+        if cell[:1].isalpha():
+            return False
     return split_number(cell) is not None
 
 

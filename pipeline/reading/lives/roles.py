@@ -4,7 +4,7 @@ from lotgate.fitting import InputError
 
 from ..account import Account
 from ..cells.time_units import named_unit
-from ..cells.values import CLOCK, STATUS_WORDS, Outcome, code_of, is_duration, is_missing, is_status
+from ..cells.values import CLOCK, STATUS_WORDS, Outcome, code_of, is_missing, is_status
 from ..table.columns import Column
 from .claims import Claims, all_differ, ignoring, listed, only_one
 from .status import is_readable
@@ -26,9 +26,18 @@ def claim_times(claims: Claims) -> None:
         roles |= _time_columns(claims.free(), roles, claims.settled, claims.conditions.unit, claims.account)
 
 
+def claim_last_inspection(claims: Claims) -> bool:
+    """Beside 'Last Inspected', as in Weibull++, the time is the end of an interval."""
+    found = [c for c in claims.candidates("start") if c.header.words & {"last", "inspected"} and c.is_numeric]
+    if "time" not in claims.roles or len(found) != 1:
+        return False
+    claims.roles["start"], claims.roles["end"] = found[0], claims.roles.pop("time")
+    return True
+
+
 def _time_columns(free: list[Column], named: Roles, wanted: set[str], unit: str | None, account: Account) -> Roles:
     dated = [column for column in free if column.is_dated]
-    usable = [c for c in free if c in dated or not c.distinct or c.mostly(is_duration) or _is_open(c)]
+    usable = [c for c in free if c in dated or not c.distinct or c.is_numeric or _is_open(c)]
     bounds = {
         role: [named[role]] if role in named else [c for c in usable if c.header.role == role and role not in wanted]
         for role in ("start", "end")
@@ -48,7 +57,7 @@ def _time_columns(free: list[Column], named: Roles, wanted: set[str], unit: str 
         if missing := next((role for role in bounds if not bounds[role]), None):
             raise InputError(f"no {missing} column was found among {listed(free)}. Give --{missing}-column.")
         return {role: only_one(found, role) for role, found in bounds.items()}
-    ends = [column for column in bounds["end"] if column.distinct and column.mostly(is_duration)]
+    ends = [column for column in bounds["end"] if column.distinct and column.is_numeric]
     sure = [column for column in times if column.header.sure and column.distinct]
     if unit and all(column.header.unit for column in sure):  # of hours and cycles, the one that the life is in
         sure = [c for c in sure if c.header.unit and c.header.unit.factor_to(named_unit(unit))] or sure
@@ -73,7 +82,7 @@ def _has_sure(times: list[Column]) -> bool:
 
 
 def _time_column(free: list[Column], times: list[Column], account: Account) -> Column:
-    unknown = [c for c in free if c.header.role is None and c.mostly(is_duration)]
+    unknown = [c for c in free if c.header.role is None and c.is_numeric]
     if times:
         rivals = [] if times[0].header.sure else [c for c in unknown if not c.is_index and not topic_of(c.header)]
         return only_one(times + rivals, "time")
@@ -136,7 +145,7 @@ def _is_count(column: Column) -> bool:
     if column.header.sure:
         if rows < 5 or not column.is_index or column.whole_numbers != list(range(1, rows + 1)):
             return True
-    elif not column.mostly(is_duration):
+    elif not column.is_numeric:
         return False
     else:
         is_vague = bool(column.header.words & {"number", "num"})

@@ -28,6 +28,8 @@ def find_tallies(claims: Claims) -> dict[str, Column] | None:
     if len(failures) == 2 and sum(column.header.is_cumulative for column in failures) == 1:
         failures = [column for column in failures if not column.header.is_cumulative]  # the check compares the other
     on_test = [] if "count" in claims.settled else [c for c in claims.candidates("units") if c.distinct]
+    if "count" not in claims.settled and failures and failures[0].header.role == "failures":
+        on_test = on_test or [c for c in claims.candidates("count") if c.header.words in ({"units"}, {"n"})]
     units = only_one(on_test, "count") if on_test else count_column(claims)
     if not failures:
         return _from_passes(units, survivors) if units and "failures" not in claims.settled else None

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from lotgate.fitting import InputError
 
 from ..cells.headers import Header
-from ..cells.values import code_of, is_date, is_missing, quoted
+from ..cells.values import code_of, is_date, is_duration, is_missing, quoted
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -60,8 +60,22 @@ class Column:
         return np.fromiter(map(test, self.levels), bool, len(self.levels))[self.codes]
 
     def mostly(self, test: Callable[[str], bool]) -> bool:
-        sample = [cell for cell in self.distinct[:_SAMPLE] if not is_missing(cell)]
-        return bool(sample) and 2 * sum(map(test, sample)) >= len(sample)
+        """Whether half of the first few different values pass."""
+        sample, passed, failed = self._sample, 0, 0
+        for cell in sample:
+            passed, failed = (passed + 1, failed) if test(cell) else (passed, failed + 1)
+            if 2 * passed >= len(sample) or 2 * failed > len(sample):
+                break
+        return passed > 0 and 2 * passed >= len(sample)
+
+    @cached_property
+    def _sample(self) -> list[str]:
+        return [cell for cell in self.distinct[:_SAMPLE] if not is_missing(cell)]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Whether it holds mostly numbers, or durations."""
+        return self.mostly(is_duration)
 
     @cached_property
     def is_dated(self) -> bool:

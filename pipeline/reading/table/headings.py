@@ -30,7 +30,7 @@ _NUMBER = r"(?P<number>\d{1,3}(?:[,. ]\d{3})+|\d{1,12}(?:[.,]\d+)?)(?![\d%]|[-/:
 _LABELLED = {
     subject: re.compile(
         rf"(?:^|[,;.:|(\t]|- )[#/* ]*(?:{label})(?: ?[(\[](?P<bracket>\w+)[)\]])?"
-        rf"[ :=\t]+{_NUMBER}[ \t]?(?P<unit>[a-z]*)"
+        rf"[ :=,;\t]+{_NUMBER}[ \t]?(?P<unit>[a-z]*)"
     )
     for subject, label in _LABELS.items()
 }

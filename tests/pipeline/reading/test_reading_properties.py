@@ -10,9 +10,10 @@ from lotgate.fitting import InputError, LifeData
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 
 HEADERS = "time|Time (h)|status|failed|count|n|start|end|lot|stage|unit|x|failures|"
+HEADERS += "serial|units on test|pass|fail|suspensions|168h|500 h|time to failure|last inspected|temp|notes|end date|y"
 CELLS = (
     "0|1|2|17|1.5|1,5|1.234|1,234|5+|<3|1e308|-1|7 h|²|٣|inf|*||F|S|left|interval|yes|Total|Max|h|---|# a|"
-    '"|2024-01-02|1/2/2024 3:04|13.1.24|1:30:00|two words'
+    '"|2024-01-02|1/2/2024 3:04|13.1.24|1:30:00|two words|cracked|3/77|77|A1'
 )
 OPTIONS = st.fixed_dictionaries(
     {},
@@ -22,6 +23,10 @@ OPTIONS = st.fixed_dictionaries(
         "test_time": st.just(9.0),
         "failed_code": st.just(1),
         "time_column": st.integers(0, 3),
+        "failures_column": st.integers(1, 3),
+        "failure_counts": st.sampled_from(["new", "cumulative"]),
+        "survivor_counts": st.sampled_from(["repeated", "separate"]),
+        "ignore_columns": st.integers(1, 3),
         "skip_rows": st.integers(0, 2),
         "skip_footer": st.integers(0, 2),
         "layout": st.sampled_from(["list", "elapsed", "intervals"]),
@@ -31,7 +36,7 @@ OPTIONS = st.fixed_dictionaries(
 
 @st.composite
 def near_tables(draw):
-    width, separator = draw(st.integers(1, 4)), draw(st.sampled_from(",;\t "))
+    width, separator = draw(st.integers(1, 5)), draw(st.sampled_from(",;\t "))
     header = st.lists(st.sampled_from(HEADERS.split("|")), min_size=width, max_size=width)
     row = st.lists(st.sampled_from(CELLS.split("|")), min_size=width - 1, max_size=width)
     return "\n".join(separator.join(cells) for cells in [draw(header), *draw(st.lists(row, max_size=5))])

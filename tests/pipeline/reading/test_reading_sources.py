@@ -33,7 +33,7 @@ def test_files_as_their_authors_saved_them(name, options, units, failures, total
     data = reading.data
     assert (data.units, data.failures) == (units, failures)
     assert (data.start * data.count)[data.exact].sum() == total
-    assert reading.warnings == ()
+    assert reading.warnings == reading.lots[0].questions == ()
 
 
 @needs_shared

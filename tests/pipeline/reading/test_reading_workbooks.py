@@ -8,10 +8,13 @@ import openpyxl
 import pytest
 import xlwt
 from odf import opendocument, table, text
+from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
+from support import DATA
 
 from lotgate.fitting import InputError, LifeData
 from lotgate.pipeline.reading import limits
 
+VERDICTS = DATA / "verdicts" / "reading"
 ROWS = [["Life test"], [], ["Hours", "Failed", "Qty"], [1.234, 1, 2], [900, 0, 30], ["Total", None, 32]]
 LOT = LifeData.from_times([1.234, 900], [True, False], [2, 30])
 NOTES = [["Operator", "Kim"], ["Temperature", 85]]
@@ -152,3 +155,75 @@ def test_the_unpacked_size_is_limited(read_file, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks"):
         read_file(xlsx(Data=ROWS))
+
+
+def merged_xlsx(rows, cells):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(Data=rows)))
+    book.active.merge_cells(cells)
+    return saved(book.save)
+
+
+def test_a_merged_cell_holds_for_each_of_its_rows(read_file):
+    rows = [["time", "status"], [5, "F"], [None, "F"], [9, "S"]]
+    old, open_document = xlwt.Workbook(), opendocument.load(io.BytesIO(ods(Data=rows)))
+    sheet = old.add_sheet("Data")
+    sheet.write_merge(1, 2, 0, 0, 5)
+    for r, c, value in [(0, 0, "time"), (0, 1, "status"), (1, 1, "F"), (2, 1, "F"), (3, 0, 9), (3, 1, "S")]:
+        sheet.write(r, c, value)
+    open_document.getElementsByType(table.TableCell)[2].setAttribute("numberrowsspanned", 2)
+    for content in (merged_xlsx(rows, "A2:A3"), saved(old.save), saved(open_document.save)):
+        assert read_file(content).data == LifeData.from_times([5, 5, 9], [1, 1, 0])
+
+
+def test_a_merged_count_is_not_counted_twice(read_file):
+    with pytest.raises(InputError, match=r"row 3.*merged"):
+        read_file(merged_xlsx([["time", "status", "count"], [8, "S", 20], [9, "S"]], "C2:C3"))
+    readouts = [["Hours", "Sample size", "Failures"], [8, 20, 0], [9, None, 0]]
+    assert read_file(merged_xlsx(readouts, "B2:B3")).data.units == 20
+
+
+def durations(days, epoch):
+    book = openpyxl.Workbook()
+    book.epoch = epoch
+    book.active["A1"] = "duration"
+    for row, value in enumerate(days, 2):
+        book.active.cell(row, 1, value).number_format = "hh:mm:ss"
+    return saved(book.save)
+
+
+@pytest.mark.parametrize("epoch", [CALENDAR_WINDOWS_1900, CALENDAR_MAC_1904])
+def test_a_duration_is_its_number_of_days_under_either_calendar(read_file, epoch):
+    days = [0.5, 1, 1.5, 58.5, 61, 400.25]
+    assert read_file(durations(days, epoch), unit="days").data == LifeData.from_times(days)
+
+
+def test_the_one_duration_that_calamine_cannot_tell_is_refused(read_file):
+    with pytest.raises(InputError, match=r"row 3.*59 or 60 days.*\[h\]:mm:ss"):
+        read_file(durations([2, 60], CALENDAR_WINDOWS_1900), unit="days")
+
+
+def test_a_calculated_zero_and_a_calculated_blank_are_values(read_file):
+    """As a spreadsheet would save them: without fullCalcOnLoad, and with the length before the author's name."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(VERDICTS / "placeholder_counts.xlsx") as stale, zipfile.ZipFile(stream, "w") as fresh:
+        for name in stale.namelist():
+            fresh.writestr(name, stale.read(name).replace(b' fullCalcOnLoad="1"', b""))
+    assert read_file(stream.getvalue()).data.units == 42
+    content = (VERDICTS / "placeholder_times.xls").read_bytes().replace(b"p\x00None   ", b"p\x00\x04\x00\x00None")
+    assert read_file(content).data == LifeData.from_times([900])
+
+
+@every_kind
+def test_a_cover_sheet_is_held_against_the_settings(read_file, write):
+    content = write(Cover=[["Units on test", 12]], Data=[["time"], [5]])
+    with pytest.raises(InputError, match=r"sheet 'Cover', row 1.*12 units"):
+        read_file(content, units=50, test_time=9)
+    assert read_file(content, units=12, test_time=9).data.units == 12
+
+
+def test_a_sheet_of_failures_is_a_question_when_another_is_chosen(read_file):
+    content = xlsx(Survivors=ROWS, Failures=[["time"], [5]])
+    (question,) = read_file(content, sheet="Survivors").lots[0].questions
+    assert question.other_reading is None
+    assert "sheet 'Failures'" in question.notice.message
+    assert read_file(content, sheet="Survivors", ignore_headings="Failures").lots[0].questions == ()

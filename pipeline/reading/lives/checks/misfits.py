@@ -7,10 +7,11 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from ...cells.values import STATUS_WORDS, Outcome, code_of, is_duration, is_missing, quoted
+from ...cells.values import STATUS_WORDS, Outcome, code_of, is_missing, quoted
 from ...table.columns import Column
 from ..claims import all_differ, ignoring
 from ..status import TRUTHS, cell_meanings, is_readable, outcomes_of
+from ..unit_log import instants
 from .quantities import restates_counts
 from .rows import Rows
 
@@ -47,7 +48,11 @@ def refuse_misfits(unclaimed: list[Column], rows: Rows) -> None:
                 _check_units_on_test(column, rows)
             elif column in unknown and not rows.lists_failures_only:
                 _check_count(column, rows)
-        is_start = column.header.role == "start" and column.mostly(is_duration) and set(column.distinct) != {"0"}
+        if column in unknown or claims.topic(column) == "unit":
+            _check_log(column, rows)
+        if not rows.survivors.any() and not claims.conditions.units:
+            _check_missing_survivors(column, column in unknown, rows)
+        is_start = column.header.role == "start" and column.is_numeric and set(column.distinct) != {"0"}
         if is_start and not claims.settled & {"time", "start"}:
             raise InputError(
                 f"{column} suggests that lives do not start at 0. If a life is end minus start, give --layout "
@@ -63,7 +68,8 @@ def _check_hidden_status(column: Column, rows: Rows) -> None:
     splits_at_last = False
     if len(column.levels) == 2 < len(column.cells) and rows.failures[is_last].sum() > 1:
         splits_at_last = bool(((column.codes == column.codes[is_last.argmax()]) == is_last).all())
-    if splits_at_last or _may_be_status(column):
+    says_survived = rows.tied_last.any() and set(map(code_of, column.distinct)) <= {"s", "c", "p"}
+    if splits_at_last or says_survived or _may_be_status(column):
         raise InputError(
             f"{column} may tell failures from survivors: it holds {', '.join(map(quoted, column.distinct[:4]))}. "
             f"Name it with --status-column {column.number}, or give --status-column none if every row is a failure."
@@ -128,7 +134,9 @@ def _check_count(column: Column, rows: Rows) -> None:
     *others, largest = sorted(values)
     usual, is_last = max(median(others or [1]), 1), rows.seen == rows.seen.max()
     peaks_last = any(code_of(column.cells[row]) == str(largest) for row in np.flatnonzero(is_last)[:2])
-    is_lone = all_differ(rows.claims.lots) and bool(column.header.text)  # no lot is judged by one unit
+    # No lot is judged by one unit, or by a few that were each stopped at another time.
+    is_readouts = rows.clean.any() and min(values) >= 5 and len(values) < 7 and all_differ(instants(rows.lives))
+    is_lone = bool(column.header.text) and (all_differ(rows.claims.lots) or is_readouts)
     peak = 4 * usual if peaks_last and is_last.sum() < 3 else 2 * len(values) + 4 * usual
     if is_lone or (
         others and usual <= 5 and largest > peak and len(values) == len(column.cells) and not rows.are_units
@@ -157,3 +165,32 @@ def _check_summary(unknown: list[Column], rows: Rows) -> None:
                 "test in two columns, and name them with --failures-column and --count-column. If every row is a "
                 "failure, give --status-column none."
             )
+
+
+def _check_missing_survivors(column: Column, is_unknown: bool, rows: Rows) -> None:
+    """Every unit was read as failed, though a column seems to count those that did not."""
+    claims = rows.claims
+    if claims.settled & {"survivors", "status"} or "status" in claims.roles:
+        return
+    is_large = is_unknown and rows.counts_failures and max(column.whole_numbers or [0]) > rows.failures.sum()
+    if is_large or (column.header.role == "survivors" and any(column.whole_numbers or [])):
+        raise InputError(
+            f"only failures were read, but {column} may count other units. Name it with --count-column (units on "
+            "test) or --survivors-column, and the failures with --failures-column; or give --units and --test-time, "
+            f"or {ignoring(column)}."
+        )
+
+
+def _check_log(column: Column, rows: Rows) -> None:
+    """The same many names, once at each of a few times."""
+    claims, names = rows.claims, len(column.distinct)
+    if not 5 <= names <= 0.6 * claims.rows or len(rows.lives.row) != claims.rows or "id" in claims.settled:
+        return
+    if rows.identity.column or rows.identity.units is not None or not rows.survivors.any():
+        return
+    times = instants(rows.lives)
+    if times.max() < names and np.bincount(times).max() == names and all_differ(claims.samples, column.codes, times):
+        raise InputError(
+            f"{column} holds the same names at each time, as in a log of readouts. Give --id-column {column.number} "
+            f"if it names the units, or {ignoring(column)} if each row is another unit."
+        )

@@ -69,8 +69,9 @@ def check_found_at_readout(claims: Claims, lives: Lives) -> None:
         notice = Notice(
             "found-at-readout",
             f"{time:g} is the first time after the test time, {judged_at:g}, and failures are recorded at it "
-            f"({lives.count[suspect & (lives.end == time)].sum():g}). If they were only found then, they may have failed before it: give "
-            "--failure-times readouts. If they failed just then, give --failure-times exact.",
+            f"({lives.count[suspect & (lives.end == time)].sum():g}). If they were only found then, they may have "
+            "failed before it: give --failure-times readouts. If they failed just then, give "
+            "--failure-times exact.",
         )
         claims.ask(
             notice, replace(lives, start=np.where(suspect, found_at_readouts(lives, claims.lots).start, lives.start))

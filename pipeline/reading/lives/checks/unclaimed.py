@@ -111,7 +111,9 @@ def _of_numbers(column: Column, values: Floats, rows: Rows) -> Iterator[Meaning]
         or (header.words & {"entry", "prior", "previous", "initial"} and header.role == "time")
     ):
         yield from quantities.entry_ages(times, rows, is_named=True)
-    elif header.role in ("failures", "survivors", "units") or (header.counts and not are_flags):
+    elif header.role in ("failures", "survivors", "units") or (
+        (header.counts or (header.role == "time" and header.speaks_of_survivors)) and not are_flags
+    ):
         yield from _of_tallies(column, values, rows)
     elif header.role in ("time", "end"):
         if factor and not header.is_calendar and "interval" not in header.words:
@@ -127,7 +129,7 @@ def _of_numbers(column: Column, values: Floats, rows: Rows) -> Iterator[Meaning]
         yield from codes.second_status(column, rows)
         if header.role == "status" and quantities.are_whole(values):
             yield from quantities.failures_among(values, rows)
-    elif topic != "measurement" and not (column.is_index and (topic or _is_in_order(values))):
+    elif topic != "measurement" and not (column.is_index and (topic or not header.text or _is_in_order(values))):
         yield from _of_unknown_numbers(column, values, times, rows, are_flags)
 
 

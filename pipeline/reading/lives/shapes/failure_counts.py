@@ -12,7 +12,7 @@ from ..claims import Claims, all_differ, combined, listed, split
 from ..durations import are_bounds, converted, counts_in, durations, refuse_shared_count
 from ..readouts import Readouts, Unbalanced, balanced
 from ..records import Lives
-from ..roles import claim_times
+from ..roles import claim_last_inspection, claim_times
 from ..tallies import find_tallies
 
 
@@ -53,9 +53,7 @@ def read(claims: Claims) -> Lives | None:
 def _times(claims: Claims) -> tuple[Floats | None, Floats]:
     """The start of each interval, where the table gives it, and its end."""
     roles, lower = claims.roles, None
-    inspected = [c for c in claims.candidates("start") if c.header.words & {"last", "inspected"} and not c.is_dated]
-    if "time" in roles and len(inspected) == 1:
-        roles["start"], roles["end"] = inspected[0], roles.pop("time")
+    claim_last_inspection(claims)
     if are_bounds(claims):
         starts, times = converted(claims, [roles["start"], roles["end"]])
         lower = np.nan_to_num(starts.values)

@@ -4,7 +4,7 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from ...cells.values import Outcome, is_duration
+from ...cells.values import Outcome
 from ...table.columns import Column
 from ..claims import Claims
 from ..durations import claim_status_and_count, row_counts, statuses, times_in
@@ -43,10 +43,10 @@ def read(claims: Claims) -> Lives | None:
 
 def _failure_times(claims: Claims) -> Column | None:
     timed = [c for c in claims.free() if c.header.role in ("time", "end") and c.header.says_failed]
-    failed = [c for c in timed if not c.header.speaks_of_survivors and (not c.distinct or c.mostly(is_duration))]
+    failed = [c for c in timed if not c.header.speaks_of_survivors and (not c.distinct or c.is_numeric)]
     if len(failed) != 1 or not failed[0].blank.any() or claims.roles.keys() & {"start", "end", "failures"}:
         return None
-    lengths = [c for c in claims.candidates("time") if c is not failed[0] and c.mostly(is_duration)]
+    lengths = [c for c in claims.candidates("time") if c is not failed[0] and c.is_numeric]
     lengths = [c for c in lengths if c.header.sure or "time" in claims.roles]
     if len(lengths) != 1 or (failed[0].header.unit or lengths[0].header.unit) != lengths[0].header.unit is not None:
         return None

@@ -13,7 +13,7 @@ from ...table.numbers import Numbers
 from ..claims import Claims
 from ..durations import are_bounds, claim_status_and_count, converted, row_counts, statuses
 from ..records import Lives
-from ..roles import Roles, claim_times
+from ..roles import Roles, claim_last_inspection, claim_times
 from ..status import Outcomes
 
 _DAY_NUMBERS = (36_526, 55_153)
@@ -23,10 +23,8 @@ _DAY_NUMBERS = (36_526, 55_153)
 def read(claims: Claims) -> Lives | None:
     claim_times(claims)
     roles = claims.roles
-    inspected = [c for c in claims.candidates("start") if c.header.words & {"last", "inspected"} and not c.is_dated]
-    if ends_at_time := "time" in roles and len(inspected) == 1 and bool(inspected[0].distinct):  # as in Weibull++
-        roles["start"], roles["end"] = inspected[0], roles.pop("time")
-    elif not are_bounds(claims):
+    ends_at_time = claim_last_inspection(claims)
+    if not are_bounds(claims):
         return None
     claim_status_and_count(claims)
     if not roles.keys() & {"status", "count"} and "count" not in claims.settled and claims.candidates("failures"):

@@ -7,9 +7,9 @@ import numpy as np
 from lotgate.fitting import InputError
 
 from ...cells.headers import Header, readout_of
-from ...cells.values import Outcome, code_of, is_duration, is_missing
+from ...cells.values import Outcome, code_of, is_missing
 from ...table.columns import Column
-from ..claims import Claims, listed
+from ..claims import Claims, ignoring, listed
 from ..durations import row_counts, times_in
 from ..records import Lives
 from ..roles import count_column
@@ -20,7 +20,7 @@ _TAKEN_OUT = frozenset({"withdrawn", "removed", "suspended"})
 
 def read(claims: Claims) -> Lives | None:
     readouts = {column: time for column in claims.free() if (time := readout_of(column.header.text))}
-    has_time = any(c not in readouts and c.header.names_a_time and c.mostly(is_duration) for c in claims.columns)
+    has_time = any(c not in readouts and c.header.names_a_time and c.is_numeric for c in claims.columns)
     if not readouts or claims.roles.keys() & {"time", "start", "end", "status"} or has_time:
         return None
     if any(cell[0].isdigit() and cell not in ("0", "1") for column in readouts for cell in column.distinct):
@@ -40,6 +40,8 @@ def read(claims: Claims) -> Lives | None:
         first.number, Header(), list(readouts.values()), [first.lines[0] - 1] * len(readouts), first.line_word
     )
     times = times_in(claims, [heads])[0].values[:, np.newaxis]
+    if times.max() < (claims.conditions.judged_at or 0):
+        _refuse_unnamed_readout(claims, list(readouts))
     outcomes = _outcomes(claims, list(readouts))
     passed = outcomes == Outcome.SURVIVED
     if not passed.any() and (outcomes == Outcome.UNSTATED).any():
@@ -56,6 +58,16 @@ def read(claims: Claims) -> Lives | None:
             f"({revived.sum()}) were read as failures.",
         )
     return Lives.of(start, end, row_counts(claims))
+
+
+def _refuse_unnamed_readout(claims: Claims, readouts: list[Column]) -> None:
+    codes = {cell for column in readouts for cell in column.distinct}
+    for column in claims.free():
+        if column.header.role is None and not claims.topic(column) and codes.intersection(column.distinct):
+            raise InputError(
+                f"the readouts end before the test time, and {column} may be a later one. Head it with its time, "
+                f"such as 1000h, or give {ignoring(column)}."
+            )
 
 
 def _outcomes(claims: Claims, columns: list[Column]) -> Outcomes:

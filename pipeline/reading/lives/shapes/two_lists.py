@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...cells.values import Outcome, is_duration
+from ...cells.values import Outcome
 from ...table.columns import Column
 from ..claims import Claims
 from ..durations import counts_in, times_in
@@ -45,7 +45,7 @@ def read(claims: Claims) -> Lives | None:
 
 def _may_list_times(column: Column) -> bool:
     is_count = column.header.role in _NOT_LISTS or _says_count(column)
-    return not is_count and (not column.distinct or column.mostly(is_duration))
+    return not is_count and (not column.distinct or column.is_numeric)
 
 
 def _says_count(column: Column) -> bool:
@@ -64,7 +64,7 @@ def _are_lists(claims: Claims, failed: Column, survived: Column, others: list[Co
         return False  # two times of one unit
     if all(column.header.role == "time" or column.header.unit for column in (failed, survived)):
         return True
-    if any(column.mostly(is_duration) and not claims.topic(column) for column in others):
+    if any(column.is_numeric and not claims.topic(column) for column in others):
         return False
     is_ragged = len(failed.cells) > 1 and bool((failed.blank != survived.blank).any())
     return {*failed.distinct, *survived.distinct} - {"0", "1"} != set() and (

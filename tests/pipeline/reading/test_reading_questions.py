@@ -1,0 +1,189 @@
+"""A bad lot in disguise is not accepted, and its cure gives the truth. A good lot with extras needs no option.
+
+In the bad lots, 5 of 30 units fail, or fewer than 22 are tested, or 9 or more of 77 fail.
+"""
+
+import pytest
+
+FAILURES_ONLY = {"units": 77, "test_time": 1000}
+
+
+def table(header, row, rows=30):
+    return "\n".join([header, *map(row, range(rows)), ""])
+
+
+def passes(header, bad, good=None):
+    """Thirty units that all pass, with further cells: `bad` on every sixth row, and `good` on the others."""
+    cells = lambda i: (bad if i % 6 == 1 or good is None else good).format(i=i)  # noqa: E731
+    return table(f"Serial,Hours,Result,{header}", lambda i: f"S{i},1000,Pass,{cells(i)}")
+
+
+def log(header):
+    return table(f"{header},Hours,Result", lambda i: f"K{i % 8},{1000 + 500 * (i // 8)},Pass", 24)
+
+
+PLAIN = table("Serial,Hours,Result", lambda i: f"S{i},1000,Pass")
+SECOND = {"status_column": 4}
+
+# The file, its settings, what the refusal must name, that cure, and the verdict that follows.
+CURED = [
+    (passes("Tulos", "huono", "hyvä"), {}, "--status-column 4", SECOND | {"failed_code": "huono"}, "reject"),
+    (passes("q", "1", "0"), {}, "--status-column 4", SECOND | {"failed_code": 1}, "reject"),
+    (passes("q", "0", "1"), {}, "--status-column 4", SECOND | {"failed_code": 0}, "reject"),
+    (passes("q", "x", ""), {}, "--status-column 4", SECOND | {"failed_code": "x", "survived_code": "blank"}, "reject"),
+    (passes("500h", "F", "P"), {}, "--status-column 4", SECOND, "reject"),
+    *[
+        (passes("Aika", "3{i}", good), {}, "--failed-at-column 4", {"failed_at_column": 4}, "reject")
+        for good in ("", "0", "1000")
+    ],
+    (passes("Actual hours", "400", "1002"), {}, "--time-column 4", {"time_column": 4}, "inconclusive"),
+    (
+        passes("Start date,End date", "2024-01-01,2024-01-15", "2024-01-01,2024-02-12"),
+        {"unit": "hours"},
+        "--start-column 4 --end-column 5",
+        {"start_column": 4, "end_column": 5},
+        "inconclusive",
+    ),
+    *[(log(name), {}, "--id-column 1", {"id_column": 1}, "inconclusive") for name in ("Sarja", "Slot")],
+    (
+        table("k,Hours,Result", lambda i: f"{101 + i % 15},1000,P"),
+        {},
+        "--id-column 1",
+        {"id_column": 1},
+        "inconclusive",
+    ),
+    ("Qty,Hours,x,Status\n30,1000,5,Running\n", {}, "--failures-column 3", {"failures_column": 3}, "reject"),
+    ("Qty,Hours,x,Status\n30,1000,25,Running\n", {}, "--survivors-column 3", {"survivors_column": 3}, "reject"),
+    ("Hours,x\n250,4\n500,4\n1000,4\n", FAILURES_ONLY, "--failures-column 2", {"failures_column": 2}, "reject"),
+    (
+        "Hours,x\n250,20\n500,40\n1000,60\n",
+        FAILURES_ONLY,
+        "--failures-column 2 --failure-counts cumulative",
+        {"failures_column": 2, "failure_counts": "cumulative"},
+        "reject",
+    ),
+    (
+        "Hours,Status,Qty\n1000,S,10\n1500,S,10\n2000,S,9\n",
+        {},
+        "--survivor-counts repeated",
+        {"survivor_counts": "repeated"},
+        "inconclusive",
+    ),
+    (
+        "Hours,Failures\n500,1\n1500,9\n",
+        FAILURES_ONLY,
+        "--failure-times readouts",
+        {"failure_times": "readouts"},
+        "inconclusive",
+    ),
+    (table("Start,End", lambda i: f"{5000 + i},{5300 + i}"), {}, "--layout elapsed", {"layout": "elapsed"}, "reject"),
+    ("Hours,Qty,Failed\n1000,30,1\n", {}, "--failures-column 3", {"failures_column": 3}, "reject"),
+    # And good lots, whose doubt is settled the other way.
+    (passes("Kuka", "AB", "CD"), {}, "--ignore-columns 'Kuka'", {"ignore_columns": "kuka"}, "accept"),
+    ("Hours,Status,Qty\n1000,S,15\n1500,S,15\n", {}, "separate", {"survivor_counts": "separate"}, "accept"),
+    ("Hours,Status,Qty\n1100,F,9\n1500,S,21\n", {}, "--failure-times exact", {"failure_times": "exact"}, "accept"),
+    ("Total hours,Units,Failures\n1000,30,0\n", {}, "--time-column 1", {"time_column": 1}, "accept"),
+    ("Samples: 3\n" + PLAIN, {}, "--ignore-headings 'Samples'", {"ignore_headings": "Samples"}, "accept"),
+    (table("Start,End", lambda i: f"{5000 + i},{5300 + i}"), {}, "intervals", {"layout": "intervals"}, "accept"),
+]
+
+
+@pytest.mark.parametrize(("content", "settings", "named", "cure", "verdict"), CURED)
+def test_the_refusal_names_a_cure_that_gives_the_truth(verdict_of, content, settings, named, cure, verdict):
+    assert named in verdict_of(content, **settings)
+    assert verdict_of(content, **settings, **cure) == verdict
+
+
+@pytest.mark.parametrize(
+    ("content", "settings", "named"),
+    [
+        (passes("q", "", "x"), {}, "'q'"),
+        (passes("Bin", "Bin 4", "Bin 1"), {}, "'Bin'"),
+        (passes("Pvm", "2024-02-03", ""), {}, "dates of failures"),
+        *[(passes("Remarks", said, ""), {}, said) for said in ("failed at 300 h", "no output", "ausgefallen", "故障")],
+        (passes("Operator", "FAIL", "AB"), {}, "'FAIL'"),
+        (passes("Failure mode", "delamination", "none"), {}, "'delamination'"),
+        (passes("Vf (V)", "OPEN", "3.0{i}"), {}, "'OPEN'"),
+        (passes("Leakage", "yes", "no"), {}, "'yes'"),
+        (passes("Defects", "1", "0"), {}, "count failures"),
+        (passes("Age at entry", "900"), {}, "entered"),
+        (table("Hours,Result,Temp", lambda i: f"1000,P,{(55, 125)[i % 2]}.{i % 7}"), {}, "stress levels"),
+        (table("Hours,Result,x", lambda i: f"1000,P,{(10, 20, 30, 40, 50)[i % 5]}"), {}, "stress levels"),
+        (
+            table("Hours,x", lambda i: f"2000,{'ab'[i % 6 == 1]}"),
+            {"failure_times": "exact", "status_column": "none"},
+            "'x'",
+        ),
+        ("Qty,Hours,Yield (%),Status\n30,1000,80,Pass\n", {}, "share of units"),
+        ("Qty,Hours,x,Status\n30,1000,5/30,Pass\n", {}, "count failures"),
+        ("Hours,Units,Failures,x\n500,40,0,2\n1000,40,0,3\n", {}, "count failures"),
+        ("Hours,x\n250,74\n1000,64\n", FAILURES_ONLY, "units left"),
+        ("Failures,Suspension time\n1,5\n", FAILURES_ONLY | {"time_column": 1}, "'Suspension time'"),
+        ("Hours,Failures\n300,1\n600,2\nTotal,13\n", FAILURES_ONLY, "total of 13"),
+        ("Hours\n300\n\nTotal failures: 9\n", FAILURES_ONLY, "more failures"),
+        ("Units on test: 36\n" + PLAIN, {}, "36 units"),
+        ("Test stopped at 600 h\n" + PLAIN, {}, "ends the test"),
+        (PLAIN + "\nS7 failed at 300 h\n", {}, "more failures"),
+        (PLAIN + "Rejects: 5\n", {"skip_footer": 1}, "more failures"),
+    ],
+)
+def test_a_doubt_that_decides_the_verdict_stops_it(verdict_of, content, settings, named):
+    said = verdict_of(content, **settings)
+    assert named in said
+    assert said.endswith("cannot be accepted until that is settled.")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        passes("Date,Operator,Rack,Shift,Part number", "2024-03-01,Ng,1,Day,P-7", "2024-03-02,CD,2,Night,P-7"),
+        passes("Datum,Prüfer,Steckplatz,Bemerkung", "01.03.2024,Li,{i},keine Risse", "02.03.2024,Roth,{i},"),
+        passes("Opérateur,Étuve,Commentaire", "JP,E1,RAS", "MC,E2,"),
+        passes("操作员,班次", "王,早", "李,晚"),
+        passes("Weight (g),Leakage (uA),Capacity (mAh),Temp (C)", "12.{i},0,4{i}0,84.6", "11.{i},{i},950,85.2"),
+        *[passes("Notes", said, "") for said in ("No units failed", "no cracks or leaks", "power failure for 2 h")],
+        passes("Product,Status,Defects,Failure date", "Ground fault interrupter,Complete,0,"),
+        passes("Start date,End date", "2024-01-01,2024-02-11"),
+        passes("a,b,c,d", "85,3.0{i},{i},Uuni 1", "85,3.1{i},{i},Uuni 2"),
+        "Sample size: 30\nLot size: 5000\nFailures allowed: 1\nTest time: 6 weeks\n" + PLAIN + "\nF = failed\n",
+        "Date,Hours,Units,Failures,Temp (C),Notes\n2024-01-22,500,77,1,125,1 failed open\n2024-02-12,1000,76,0,125,\n",
+        "Lot,Sample size,Hours,Result\nA,77,1000,Pass\n",
+    ],
+)
+def test_harmless_extras_raise_no_question(read_file, verdict_of, content):
+    assert read_file(content, test_time=1000).lots[0].questions == ()
+    assert verdict_of(content) == "accept"
+
+
+def test_a_question_is_free_when_the_lot_passes_either_way(read_file, verdict_of):
+    content = table("Hours,Result,q", lambda i: f"1000,Pass,{'x' * (i == 3)}", 40)
+    reading = read_file(content)
+    (question,) = reading.lots[0].questions
+    assert (question.notice.code, question.other_reading.data.failures, reading.warnings) == ("column-ignored", 1, ())
+    assert verdict_of(content) == "accept"
+
+
+def test_a_question_is_put_only_to_the_lots_that_raise_it(read_file):
+    lots = read_file("Lot,Hours,Result,Notes\nA,9,P,\nB,9,P,cracked\n").lots
+    assert [len(lot.questions) for lot in lots] == [0, 1]
+
+
+def test_an_unknown_column_of_small_numbers_may_be_a_count(read_file):
+    (lot,) = read_file("time,status,uuni\n10,F,1\n20,F,1\n40,F,2\n").lots
+    assert [question.other_reading.data.units for question in lot.questions] == [4]
+
+
+def test_failures_that_never_fall_may_be_a_running_total(read_file):
+    content = "Hours,Sample size,Failures\n168,77,3\n500,77,7\n"
+    (lot,) = read_file(content).lots
+    assert (lot.data.failures, lot.questions[0].other_reading.data.failures) == (10, 7)
+    for way, failures in (("new", 10), ("cumulative", 7)):
+        (lot,) = read_file(content, failure_counts=way).lots
+        assert (lot.data.failures, lot.questions) == (failures, ())
+
+
+@pytest.mark.parametrize("listed", ["a, b,3", ["a, b", 3, "absent"], "2,C"])
+def test_columns_are_vouched_for_by_header_or_number(read_file, listed):
+    reading = read_file('time,"a, b",c\n5,1,0\n7,0,1\n', ignore_columns=listed)
+    assert reading.lots[0].questions == ()
+    assert reading.source.notes == ("Columns vouched for by --ignore-columns: a, b, c.",)

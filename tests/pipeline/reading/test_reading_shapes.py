@@ -1,0 +1,113 @@
+"""Each shape of table gives the lives that it describes. They are written out here as (start, end, count)."""
+
+from math import inf
+
+import pytest
+
+from lotgate.fitting import LifeData
+
+READOUTS = [(0, 168, 2), (168, 500, 1), (1000, inf, 47)]
+LISTS = [(12, 12, 1), (15, 15, 1), (32, inf, 3)]
+LOG = [(0, 168, 1), (168, 500, 1), (168, inf, 1), (500, inf, 1)]
+FIFTY = {"units": 50, "test_time": 1000}
+
+SHAPES = {
+    "new failures": ("Hours,Units on test,Failures\n168,50,2\n500,48,1\n1000,47,0\n", {}, READOUTS),
+    "in any order": ("Hours,Units on test,Failures\n1000,47,0\n168,50,2\n500,48,1\n", {}, READOUTS),
+    "a running total, shown by the units": ("Hours,Units,Failures\n168,50,2\n500,48,3\n1000,47,3\n", {}, READOUTS),
+    "a running total, so headed": ("Hours,SS,Cum. rejects\n168,50,2\n500,50,3\n1000,50,3\n", {}, READOUTS),
+    "a running total, by option": (
+        "Hours,Qty,x\n168,50,2\n500,50,3\n1000,50,3\n",
+        {"failures_column": "x", "failure_counts": "cumulative"},
+        READOUTS,
+    ),
+    "both": ("Hours,Tested,Failures,Cumulative failures\n168,50,2,2\n500,48,1,3\n1000,47,0,3\n", {}, READOUTS),
+    "the size on every row": ("Readout (h),Sample size,Failed\n168,50,2\n500,50,1\n1000,50,0\n", {}, READOUTS),
+    "units after each readout": ("Hours,Units,Failures\n168,48,2\n500,47,1\n1000,47,0\n", {}, READOUTS),
+    "passes": ("Hours,Pass,Fail\n168,48,2\n500,47,1\n1000,47,0\n", {}, READOUTS),
+    "passes and no failures": ("Hours,Tested,Passed\n168,50,48\n500,50,47\n1000,50,47\n", {}, READOUTS),
+    "a life table": ("From,To,At risk,Failures\n0,168,50,2\n168,500,48,1\n500,1000,47,0\n", {}, READOUTS),
+    "failures found": ("Hours,Failures found\n168,2\n500,1\n", FIFTY, READOUTS),
+    "a readout with none": ("Hours,Failures\n168,2\n500,1\n1000,0\n", FIFTY, READOUTS),
+    "failures at known times": ("Hours,Failures\n168,2\n", FIFTY, [(168, 168, 2), (1000, inf, 48)]),
+    "withdrawals": (
+        "Hours,Units,Failures,Withdrawn\n168,50,2,5\n500,43,0,0\n",
+        {},
+        [(0, 168, 2), (168, inf, 5), (500, inf, 43)],
+    ),
+    "two chambers": ("Chamber,Units,Hours,Failures\nA,20,9,0\nB,30,9,1\n", {}, [(0, 9, 1), (9, inf, 49)]),
+    "other units on each row": (
+        "Hours,Units,Failures\n5,20,1\n9,30,2\n",
+        {"survivor_counts": "separate"},
+        [(0, 5, 1), (0, 9, 2), (5, inf, 19), (9, inf, 28)],
+    ),
+    "a summary": ("Qty,Hours,Rejects,Status\n30,1000,6,Running\n", {}, [(0, 1000, 6), (1000, inf, 24)]),
+    "a summary by dates": (
+        "Start date,End date,Qty,Failures\n2024-01-01,2024-01-03,30,6\n",
+        {"unit": "hours"},
+        [(0, 48, 6), (48, inf, 24)],
+    ),
+    "failures and survivors": ("time,failures,survivors\n100,2,4\n", {}, [(0, 100, 2), (100, inf, 4)]),
+    "suspensions": ("Hours,Failures,Suspensions\n12,1,\n15,1,0\n32,,3\n", {}, LISTS),
+    "two lists": ("failures,right censored\n12,32\n15,32\n,32\n", {}, LISTS),
+    "two lists with counts": ("Failure times,Qty,Suspension times,Qty\n12,1,32,3\n15,1,,\n", {}, LISTS),
+    "the test's length": ("Test hours,Hours to failure\n32,12\n32,\n32,15\n32,\n32,\n", {}, LISTS),
+    "the same, by option": ("Hours,x,Qty\n32,12,1\n32,15,1\n32,,3\n", {"failed_at_column": "x"}, LISTS),
+    "number of events": ("event time,censor code,number of events\n12,F,1\n15,F,1\n32,C,3\n", {}, LISTS),
+    "a log": (
+        "Serial,Hours,Result\na,168,F\nb,168,P\nc,168,P\nd,168,P\na,500,F\nB,500,F\nd,500,P\n",
+        {},
+        LOG,
+    ),
+    "a log, by option": (
+        "x,Hours,Result\n1,168,F\n2,168,P\n2,500,F\n3,168,P\n4,168,P\n4,500,P\n",
+        {"id_column": "x"},
+        LOG,
+    ),
+    "a column for each readout": ("Unit,168 h,500 h\na,NOK,\nb,OK,NOK\nc,OK,withdrawn\nd,,OK\n", {}, LOG),
+    "the same in other words": (
+        "Nr;nach 168 h;nach 500 h\n1;huono;-\n2;hyvä;huono\n3;hyvä;\n4;hyvä;hyvä\n",
+        {"failed_code": "huono"},
+        LOG,
+    ),
+    "the same in days": ("Unit,1 day,2 days\na,P,F\nb,P,P\n", {"unit": "hours"}, [(24, 48, 1), (48, inf, 1)]),
+    "Weibull++": (
+        "Number in State,Last Inspected,State F or S,State End Time\n2,0,F,168\n1,168,F,500\n47,500,S,1000\n",
+        {},
+        READOUTS,
+    ),
+    "WeibullR": ("left,right,qty\n0,168,2\n168,500,1\n1000,-1,47\n", {}, READOUTS),
+    "SurPyval": (
+        "x,c,n\n5,-1,2\n7,0,2\n9,1,4\n",
+        {"time_column": "x", "status_column": "c", "failed_code": 0, "survived_code": 1, "left_code": -1},
+        [(0, 5, 2), (7, 7, 2), (9, inf, 4)],
+    ),
+    "hours beside cycles": ("Hours,Cycles,Status\n9,700,S\n", {"unit": "cycles"}, [(700, inf, 1)]),
+}
+
+
+@pytest.mark.parametrize(("content", "options", "lives"), SHAPES.values(), ids=SHAPES)
+def test_shape(read_file, content, options, lives):
+    reading = read_file(content, **options)
+    assert reading.data == LifeData.from_intervals(*zip(*lives, strict=True))
+    assert (reading.warnings, reading.lots[0].questions) == ((), ())
+
+
+def test_each_lot_has_its_own_readouts(read_file):
+    lots = read_file("Lot,Hours,Units,Failures\nA,5,20,1\nB,5,9,0\nA,9,19,0\nB,9,9,2\n").lots
+    assert [(lot.name, lot.data.units, lot.data.failures) for lot in lots] == [("A", 20, 1), ("B", 9, 2)]
+
+
+@pytest.mark.parametrize(
+    ("content", "units"),
+    [
+        ("Lot,Serial,Hours,Result\nA,1,9,P\nB,1,9,P\n", 2),
+        ("Stage,Serial,Hours,Result\n1,1,9,P\n2,1,9,P\n", 1),
+        ("Stage,Unit,Hours,Result\n1,1,9,P\n2,1,9,P\n", 2),
+        ("Rack,Unit,Hours,Result\nA,1,9,P\nA,2,9,P\nB,1,9,P\nB,2,9,P\n", 4),
+        ("Serial,Hours,Result\nn/a,9,P\nn/a,9,P\n,9,P\n,9,P\n", 4),
+        ("Device,Part number,Hours,Result\nLM317,4711,9,P\nLM317,4711,9,P\n", 2),
+    ],
+)
+def test_what_names_a_unit(read_file, content, units):
+    assert read_file(content).data.units == units
