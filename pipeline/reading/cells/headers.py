@@ -37,7 +37,7 @@ _THINGS = _set("units items samples parts specimens devices duts")
 _NUMBER = _COUNT | _THINGS | _set("number num nr n #")
 _COUNT_FILLER = _NUMBER | _set("no of in state unit")
 _ON_TEST = _set("on at under test tested testing risk sample size ss start started exposed inspected total")
-_SIZES = ({"sample", "size"}, {"on", "test"}, {"total", "sample", "size"})
+_SIZES = ({"sample", "size"}, {"on", "test"}, {"total", "sample", "size"}, {"prüflinge"}, {"stichprobe"}, {"muestras"})
 _FAILURES = _set(
     "failures fails rej rejects defects defectives deaths events ausfälle ausfaelle défaillances fallos fallas"
 )
@@ -110,6 +110,8 @@ def parse_header(text: str) -> Header:
     words = frozenset(outside)
     role, sure = _role(words) if words else (None, True)
     true_means = _true_means(name, words) if role == "status" else None
+    if role == "failures":  # on the row of one unit
+        true_means = Outcome.FAILED
     unit = _unit(name)
     if words & _READOUT and role in (None, "time") and words <= _READOUT | _TIME | _TIME_FILLER | {"h"}:
         role, sure = "time", unit is not None or role is not None

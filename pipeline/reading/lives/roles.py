@@ -59,6 +59,7 @@ def _time_columns(free: list[Column], named: Roles, wanted: set[str], unit: str 
         return {role: only_one(found, role) for role, found in bounds.items()}
     ends = [column for column in bounds["end"] if column.distinct and column.is_numeric]
     sure = [column for column in times if column.header.sure and column.distinct]
+    sure = [column for column in sure if not _is_time_of_day(column)] or sure
     if unit and all(column.header.unit for column in sure):  # of hours and cycles, the one that the life is in
         sure = [c for c in sure if c.header.unit and c.header.unit.factor_to(named_unit(unit))] or sure
     # A rival with an unusual header is left to the check of unclaimed columns.
@@ -105,7 +106,7 @@ def _time_column(free: list[Column], times: list[Column], account: Account) -> C
 
 
 def status_column(claims: Claims) -> Column | None:
-    if "status" in claims.settled:
+    if "status" in claims.settled or "status" in claims.roles:
         return claims.roles.get("status")
     free = claims.free()
     named = [c for c in free if c.header.role == "status" and not c.is_dated]
@@ -124,7 +125,7 @@ def status_column(claims: Claims) -> Column | None:
 def count_column(claims: Claims) -> Column | None:
     if "count" in claims.settled:
         return claims.roles.get("count")
-    counts = [column for column in claims.candidates("count") if _is_count(column)]
+    counts = [column for column in claims.candidates("count") if claims.topic(column) != "stress" and _is_count(column)]
     if not counts and "status" in claims.roles:  # as `reliability` heads the counts of failures and survivors alike
         events = (c for c in claims.candidates("failures") if {"number", "events"} <= c.header.words)
         counts = [column for column in events if min(column.whole_numbers or [0]) > 0]

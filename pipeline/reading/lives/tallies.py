@@ -100,14 +100,22 @@ def _counts_failures(claims: Claims, failures: Column, units: Column | None, sur
     if units is None and "count" in claims.settled:
         return False
     may_be_flags = units is None and most < 2 and (failures.blank.any() or "0" in failures.distinct)
+    if may_be_flags and _has_serials(claims) and not failures.blank.any():
+        claims.roles["status"] = failures
+        return False
     if may_be_flags and not (claims.conditions.units and _times_differ(claims)):
         raise _flag_or_count(failures)
     return True
 
 
+def _has_serials(claims: Claims) -> bool:
+    return any(claims.topic(column) in ("serial", "unit") for column in claims.free())
+
+
 def _times_differ(claims: Claims) -> bool:
-    has_serials = any(claims.topic(column) in ("serial", "unit") for column in claims.free())
-    return not has_serials and all_differ(claims.samples, (claims.roles.get("time") or claims.roles["end"]).codes)
+    return not _has_serials(claims) and all_differ(
+        claims.samples, (claims.roles.get("time") or claims.roles["end"]).codes
+    )
 
 
 def _flag_or_count(column: Column) -> InputError:

@@ -25,22 +25,24 @@ _UNIT |= word_set("muestra probeta pieza unidad campione provino amostra обр�
 _INDEX = word_set("index idx row line obs rank order seq sequence step record entry lfd unnamed 0 s sl sr 序号 zeile")
 _TOPICS: dict[Topic, frozenset[str]] = {
     "place": word_set(
-        "rack slot position pos socket channel ch chamber oven furnace board bib fixture station rig bench bay "
-        "shelf tray tester stand machine port site location cavity holder zone column col platz steckplatz "
-        "kammer ofen klimakammer gestell kanal regal anlage maschine standort fach emplacement étuve four banc "
-        "baie voie enceinte poste posición ranura cámara horno banco bastidor estante canal puesto posizione "
-        "forno camera canale posição positie позиция камера стенд 位置 槽位 工位 通道 試験槽"
+        "rack slot position pos socket channel ch chamber oven furnace board bib fixture station rig "
+        "bench bay shelf tray tester stand machine port site location cavity holder zone column col "
+        "platz steckplatz kammer ofen klimakammer gestell kanal regal anlage maschine standort fach "
+        "emplacement étuve four banc baie voie enceinte poste posición ranura cámara horno banco "
+        "bastidor estante canal puesto posizione forno camera canale posição positie позиция камера "
+        "стенд 位置 槽位 工位 通道 試験槽"
     ),
     "label": word_set(
-        "operator op technician tech inspector engineer user initials signature "
-        "sign signed approved checked reviewed recorded entered owner analyst "
-        "shift crew team lab laboratory plant factory line customer supplier "
-        "vendor manufacturer maker product model family pn p n sku article "
-        "revision rev version firmware fw software hw sw project program job "
-        "order work wo po report request document procedure method standard "
-        "spec specification package wafer material colour color equipment "
-        "instrument meter calibration cal datecode photo file department "
-        "country confidence limit allowed criterion prüfer bediener bearbeiter "
+        "assembly reel mold mould tool side orientation lot postazione operator "
+        "op technician tech inspector engineer user initials signature sign "
+        "signed approved checked reviewed recorded entered owner analyst shift "
+        "crew team lab laboratory plant factory line customer supplier vendor "
+        "manufacturer maker product model family pn p n sku article revision "
+        "rev version firmware fw software hw sw project program job order work "
+        "wo po report request document procedure method standard spec "
+        "specification package wafer material colour color equipment instrument "
+        "meter calibration cal datecode photo file department country "
+        "confidence limit allowed criterion prüfer bediener bearbeiter "
         "mitarbeiter schicht labor werk kunde lieferant hersteller produkt "
         "artikel typ sach auftrag projekt kürzel unterschrift opérateur "
         "technicien équipe client fournisseur produit référence modèle visa "
@@ -50,10 +52,11 @@ _TOPICS: dict[Topic, frozenset[str]] = {
     ),
     "date": word_set("date timestamp datetime datum fecha data дата 日期 日付 year month week uhrzeit heure hora jahr"),
     "note": word_set(
-        "description note notes comment comments remark remarks observation observations memo info bemerkung "
-        "bemerkungen kommentar anmerkung anmerkungen notiz hinweis remarque remarques commentaire commentaires "
-        "observaciones observación comentario comentarios nota notas osservazioni observações obs opmerking "
-        "opmerkingen uwagi poznámka примечание комментарий 备注 備考 コメント 비고"
+        "description note notes comment comments remark remarks observation observations memo info "
+        "bemerkung bemerkungen kommentar anmerkung anmerkungen notiz hinweis remarque remarques "
+        "commentaire commentaires observaciones observación comentario comentarios nota notas "
+        "osservazioni observações obs opmerking opmerkingen uwagi poznámka примечание комментарий 备注 "
+        "備考 コメント 비고"
     ),
 }
 _ORDER: tuple[Topic, ...] = ("note", "date", "place", "label")
@@ -62,17 +65,19 @@ _MODE = word_set("mode mechanism cause reason symptom analysis ursache fehlerart
 _ENTRY = word_set("entry entered enter truncation truncated tl prior previous preaged eintritt eintrittsalter")
 _HEAT = word_set("temp temperature temperatur température temperatura ta tj tc tamb температура 温度")
 _STRESS = _HEAT | word_set(
-    "stress voltage volt volts kv vdd vcc bias load humidity rh current pressure speed rpm amplitude force "
-    "torque stroke strain spannung strom last feuchte luftfeuchte druck drehzahl kraft tension courant humidité "
-    "pression voltaje corriente humedad presión carga tensione corrente umidità напряжение 电压 電圧 湿度 电流 電流"
+    "power stress voltage volt volts kv vdd vcc bias load humidity rh current pressure speed rpm "
+    "amplitude force torque stroke strain spannung strom last feuchte luftfeuchte druck drehzahl "
+    "kraft tension courant humidité pression voltaje corriente humedad presión carga tensione "
+    "corrente umidità напряжение 电压 電圧 湿度 电流 電流"
 )
 _MEASURED = word_set(
-    "measured measurement reading value initial final start end before after pre post delta drift change shift "
-    "output leakage resistance capacitance capacity esr impedance inductance vf ir vth rds rdson idd iddq icc "
-    "ocv gain offset flux lumen lumens luminance brightness cct wavelength power efficiency noise vibration "
-    "mass length width height thickness diameter wear hardness gap flow ripple retention soh room messwert "
-    "widerstand kapazität leckstrom masse gewicht länge dicke durchmesser leistung verschleiss résistance "
-    "mesure poids resistencia medida peso resistenza сопротивление 电阻 抵抗"
+    "measured measurement reading value initial final start end before after pre post delta drift "
+    "change shift output leakage resistance capacitance capacity esr impedance inductance vf ir vth "
+    "rds rdson idd iddq icc ocv gain offset flux lumen lumens luminance brightness cct wavelength "
+    "efficiency noise vibration mass length width height thickness diameter wear hardness gap flow "
+    "ripple retention soh room messwert widerstand kapazität leckstrom masse gewicht länge dicke "
+    "durchmesser leistung verschleiss résistance mesure poids resistencia medida peso resistenza "
+    "сопротивление 电阻 抵抗"
 )
 _QUALIFIERS = word_set("value initial final start end before after pre post delta change shift reading room")
 _PHYSICAL_UNIT = re.compile(
@@ -107,8 +112,12 @@ def topic_of(header: Header) -> Topic | None:
     if words & _ENTRY and "by" not in words and not words & _TOPICS["date"]:
         return "entry"
     rest = words - _FILLER - _UNIT
-    if words & {"allowed", "criterion"} or (not rest and words & {"type", "by"}):
+    if words & {"allowed", "criterion", "by"} or (not rest and "type" in words):
         return "label"
+    if words & {"date", "timestamp", "datum", "fecha"}:
+        return "date"
+    if "board" in words:  # the load of a load board is no stress
+        rest -= {"load", "burn"}
     if (
         rest
         and rest <= _KNOWN | {"readout", "inspection"}

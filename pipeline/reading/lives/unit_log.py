@@ -1,5 +1,6 @@
 """Rows that share a serial number are one unit, seen several times. A table of any shape may be such a log."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from ..cells.values import MISSING
 from ..table.columns import Column, Indices
 from .claims import Claims, all_differ, combined, ignoring
 from .records import Lives
+
+_PADDING = re.compile(r"0(?<![\d.]0)0*(?=\d)|[ _-](?<=[a-z].)(?=\d)")
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,11 @@ def identify(claims: Claims, lives: Lives) -> Identity:
 
 def units_by(column: Column, within: Indices) -> Indices | None:
     """Each row's unit, or None if no two rows share one. A row with no name is a unit of its own."""
-    if len(column.levels) == len(column.cells) and not _may_vary_in_spelling(column):
+    spelt = _spellings(column.levels)
+    if len(spelt) == len(column.cells) and (spelt is column.levels or len(set(spelt)) == len(spelt)):
         return None
     names: dict[str, int] = {}
-    codes = np.array([names.setdefault(cell.casefold(), len(names)) for cell in column.levels])[column.codes]
+    codes = np.array([names.setdefault(name, len(names)) for name in spelt])[column.codes]
     units = combined(within, np.where(column.blank, len(names) + np.arange(len(codes)), codes))
     return None if units.max() + 1 == len(units) else units
 
@@ -82,9 +86,12 @@ def _has_readouts(lives: Lives, unit: Indices) -> bool:
     return bool(combined(unit, instants(lives)).max() + 1 > len(np.unique(unit)))
 
 
-def _may_vary_in_spelling(column: Column) -> bool:
-    text = "".join(column.levels)
-    return text not in (text.upper(), text.lower())
+def _spellings(names: list[str]) -> list[str]:
+    """'SN-007' and 'sn7' are one name. Names of one length and case are left as they are, which is quicker."""
+    text = "".join(names)
+    if len(set(map(len, names))) == 1 and text in (text.upper(), text.lower()):
+        return names
+    return [_PADDING.sub("", name.casefold()) for name in names]
 
 
 def _is_full(column: Column) -> bool:

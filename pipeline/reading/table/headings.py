@@ -17,7 +17,7 @@ _LABELS: dict[Subject, str] = {
     r"|(?:qty|quantity|number|total) (?:tested|on test)|tested|(?:anzahl (?:der )?)?(?:pruflinge|proben|muster)"
     r"|stichproben?(?:umfang|grosse)?|taille de l.echantillon|nombre d.echantillons|tamano de (?:la )?muestra",
     "quantity": r"qty|quantity|anzahl|stuckzahl|menge|quantite|cantidad",
-    "stop": r"(?:test(?:ing)? )?(?:was )?(?:stopped|terminated|ended|aborted|halted|suspended|truncated|ran|run)"
+    "stop": r"(?:test(?:ing)? )?(?:was )?(?:stopped|terminated|ended|aborted|halted|suspended|truncated|ran|run for)"
     r"(?: early)?(?: at| after| for)?|(?:total |actual )?test (?:time|duration|length|hours|end)|duration(?: of test)?"
     r"|(?:stop|end) time|end of test|hours (?:on test|run|completed)|(?:elapsed|run) time"
     r"|(?:pruf|test|versuchs)(?:dauer|zeit)|(?:abbruch|abgebrochen|beendet) (?:bei|nach)"
@@ -36,6 +36,7 @@ _LABELLED = {
 }
 _IN_PROSE: dict[Subject, re.Pattern[str]] = {
     "units": re.compile(rf"(?<![\w.,]){_NUMBER} {_THINGS} (?:were )?(?:put )?(?:on test|tested|under test)"),
+    "quantity": re.compile(rf"(?:^|[,;(\t]|- ) ?{_NUMBER} {_THINGS}(?:$|[,;)\t]| -)"),
     "stop": re.compile(rf"\b(?:stopped|terminated|aborted|halted) (?:early )?(?:at|after) {_NUMBER} ?(?P<unit>[a-z]*)"),
     "failures": re.compile(
         rf"(?:^|[,;:(#] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:{_THINGS} )?(?:failed|failures|rejects|ausfalle)\b"
@@ -55,6 +56,7 @@ class Statement:
 
 def statements(row: Row) -> list[Statement]:
     text = folded("\t".join(filled(row))[:500])
+    text = re.sub(r"(?<=\d)\t(?=\d{3} ?[a-z]|0\d\d\b)", ",", text)  # 1,000 h, split at its comma
     if not re.search(r"\d", text):
         return []
     found: dict[Subject, Statement] = {}

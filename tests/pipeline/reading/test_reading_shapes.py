@@ -102,6 +102,7 @@ def test_each_lot_has_its_own_readouts(read_file):
     ("content", "units"),
     [
         ("Lot,Serial,Hours,Result\nA,1,9,P\nB,1,9,P\n", 2),
+        ("Serial,Hours,Result\nSN-007,9,P\nsn7,9,P\nSN70,9,P\n", 2),
         ("Stage,Serial,Hours,Result\n1,1,9,P\n2,1,9,P\n", 1),
         ("Stage,Unit,Hours,Result\n1,1,9,P\n2,1,9,P\n", 2),
         ("Rack,Unit,Hours,Result\nA,1,9,P\nA,2,9,P\nB,1,9,P\nB,2,9,P\n", 4),

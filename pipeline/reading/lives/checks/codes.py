@@ -6,15 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...cells.values import Outcome, code_of, quoted
-from ...cells.vocabulary import may_speak_of_failure, says_all_is_well, speaks_of_failure
-from ...table.columns import Column, Flags
+from ...cells.vocabulary import says_all_is_well
+from ...table.columns import Column, Flags, Indices
 from ..claims import all_differ, combined
-from ..other_readings import failed_by
+from ..records import Lives
 from ..status import cell_meanings, is_readable, outcomes_of
 from ..unit_log import instants, one_per_unit, units_by
 from .rows import Meaning, Rows
 
-_NO_DIGITS = str.maketrans("", "", "0123456789")
 _GRADES = ("bin", "code", "class", "grade", "cat", "level", "err", "klasse", "stufe")
 
 
@@ -27,21 +26,6 @@ def flagged(column: Column, rows: Rows, wrong: Flags) -> Iterator[Meaning]:
             "give those units the status 'failed' and their times, or name it with --status-column {}",
             rows.failing(wrong),
         )
-
-
-def failure_words(column: Column, rows: Rows) -> Iterator[Meaning]:
-    """No header can vouch for a cell that says 'cracked'."""
-    stems = set("\n".join(column.distinct).translate(_NO_DIGITS).split("\n"))
-    if not may_speak_of_failure("\n".join(stems)):
-        return
-    # 'Ground fault interrupter' names a product, on every row or under a header that says so.
-    is_name = rows.claims.topic(column) == "label" or (len(column.levels) == 1 and len(column.cells) > 4)
-    yield from flagged(column, rows, column.where(_is_bare_failure if is_name else speaks_of_failure))
-
-
-def _is_bare_failure(cell: str) -> bool:
-    is_surname = len(cell) < 3 and not cell.isupper() and cell.isascii()  # Ng and Ko
-    return speaks_of_failure(cell) and (len(cell.split()) == 1 or "failed" in cell.lower()) and not is_surname
 
 
 def second_status(column: Column, rows: Rows) -> Iterator[Meaning]:
@@ -75,12 +59,12 @@ def odd_ones_out(column: Column, rows: Rows) -> Iterator[Meaning]:
 
 
 def _are_places(column: Column) -> bool:
-    """'Oven 1' and 'Oven 2'; or 1 and 2, or A and B, over which the units were shared out evenly."""
+    """'Oven 1' and 'Oven 2' in like shares; or 1 and 2, or A and B, in equal ones."""
     cells = sorted(map(code_of, column.distinct))
+    sizes = np.bincount(column.codes)
     stems = {re.sub(r"\d+$|(?<= )[a-z]$", "", cell) for cell in cells}
     if len(stems) == 1 and re.search(r"[^\W\d]", stem := stems.pop()) and stem not in cells:
-        return not stem.startswith(_GRADES)
-    sizes = np.bincount(column.codes)
+        return not stem.startswith(_GRADES) and f"{stem}0" not in cells and bool(sizes.max() <= 0.7 * sizes.sum())
     return "".join(cells) in ("123456789"[: len(cells)], "abcdefghi"[: len(cells)]) and int(np.ptp(sizes)) <= 1
 
 
@@ -89,15 +73,15 @@ def _follows_the_lots(column: Column, rows: Rows) -> bool:
     return bool(lots.any() and combined(lots, column.codes).max() == lots.max())
 
 
-def failure_dates(column: Column, rows: Rows) -> Iterator[Meaning]:
-    """Dates on a few rows only. Beside them, a time that every row shares is only the test's length."""
-    blank = column.blank
-    if not blank.any() or not rows.clean.any() or blank[rows.clean].mean() < 0.3:
+def hidden_survivors(column: Column, rows: Rows) -> Iterator[Meaning]:
+    """With no status, two codes may tell the survivors from the failures."""
+    claims = rows.claims
+    if rows.has_status or "status" in claims.settled or claims.conditions.units:
         return
-    dated = ~blank & (rows.clean | (rows.seen >= rows.seen[rows.clean].max()))
-    if dated.any():
-        other = failed_by(rows.lives, dated, np.zeros(len(dated)), rows.seen)
-        yield Meaning("hold the dates of failures", "give those units the status 'failed' and their own times", other)
+    if len(column.levels) == 2 < claims.rows:
+        lives, is_last = rows.lives, column.codes == column.codes[rows.seen.argmax()]
+        other = Lives.of(lives.start, np.where(is_last[lives.row], np.inf, lives.end), lives.count, lives.row)
+        yield Meaning("tell failures from survivors", "give --status-column {}", other)
 
 
 def unit_names(column: Column, rows: Rows, *, is_place: bool = False) -> Iterator[Meaning]:
@@ -117,8 +101,17 @@ def unit_names(column: Column, rows: Rows, *, is_place: bool = False) -> Iterato
     if all_differ(units, times):
         is_plausible = are_serials or (is_shared and 4 * found <= 3 * claims.rows)
     else:
+        are_serials = are_serials or (is_place and _is_copied(column, units, rows))
         few = (c for c in claims.free() if c is not column and 1 < len(c.levels) <= claims.rows / 4 and not c.is_dated)
+        few = (c for c in few if claims.topic(c) == "place" or column.whole_numbers)
         is_plausible = are_serials and not any(all_differ(units, times, other.codes) for other in few)
     if is_plausible:
         other = one_per_unit(lives, units)
         yield Meaning("name units that are listed more than once", "give --id-column {}", other)
+
+
+def _is_copied(place: Column, units: Indices, rows: Rows) -> bool:
+    """Whether the rows of each slot agree in all else, measurements included."""
+    claims = rows.claims
+    is_measured = any(c is not place and len(c.distinct) > 4 and claims.topic(c) != "place" for c in claims.free())
+    return is_measured and bool(combined(units, *(column.codes for column in claims.columns)).max() == units.max())

@@ -20,7 +20,7 @@ _OTHER_USES = frozenset({"pass", "passed", "fail", "ok", "nok", "not ok", "ng", 
 _MOST_CODES = 2_000
 
 
-_FRACTION = re.compile(r"\d+ ?(?:/|of) ?\d+")
+FRACTION = re.compile(r"\d+ ?(?:/|of) ?\d+")
 
 
 def refuse_misfits(unclaimed: list[Column], rows: Rows) -> None:
@@ -158,7 +158,7 @@ def _check_summary(unknown: list[Column], rows: Rows) -> None:
         values = numbers.get(column)
         is_part = values is not None and any(size is not values and (values <= size).all() for size in sizes)
         if (is_part and not (column.is_index and len(column.cells) > 3)) or all(
-            map(_FRACTION.fullmatch, column.distinct)
+            map(FRACTION.fullmatch, column.distinct)
         ):
             raise InputError(
                 f"there is no status, and {column} may count failures or passes. Keep the failures and the units on "

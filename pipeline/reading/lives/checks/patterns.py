@@ -6,7 +6,7 @@ import numpy as np
 
 from lotgate.fitting import Notice
 
-from ...table.columns import Indices
+from ...table.columns import Column, Indices
 from ..claims import Claims, split
 from ..other_readings import counted_once, found_at_readouts, survivors_by_time
 from ..records import Lives
@@ -17,12 +17,12 @@ def check_repeated_survivors(rows: Rows) -> None:
     """As many survivors at one time as at the last, less the failures between, are probably the same units."""
     claims, lives = rows.claims, rows.lives
     times = rows.seen[rows.survivors > 0]
-    if claims.options.survivor_counts or rows.identity.column or not times.size or times.min() == times.max():
+    if claims.options.survivor_counts or rows.identity.column or not times.size or times.max() <= 1.05 * times.min():
         return
     if claims.roles.keys() >= {"failures", "count"} or claims.roles.keys() >= {"failures", "survivors"}:
         return
     suspects = [own for own in split(claims.samples[lives.row]) if _are_followed(lives, own)]
-    if suspects and not any(_names_every_row(claims, column.levels) for column in claims.free() if not column.is_dated):
+    if suspects and not any(_names_every_row(claims, column) for column in claims.free() if not column.is_dated):
         notice = Notice(
             "survivors-repeated",
             "about as many units survive each time as the one before, so they may be the same units, counted again. "
@@ -41,9 +41,11 @@ def _are_followed(lives: Lives, own: Indices) -> bool:
     return bool(after[-1] >= 5 and ((after + failed <= before) & (after + failed >= 0.8 * before)).all())
 
 
-def _names_every_row(claims: Claims, cells: list[str]) -> bool:
-    """Labels such as 'A17', all different, on more rows than a test has readouts."""
-    return len(cells) == claims.rows > 12 and all(cell[:1].isalpha() for cell in cells[:50])
+def _names_every_row(claims: Claims, column: Column) -> bool:
+    """Positions, or labels such as 'A17', all different, on more rows than a test has readouts."""
+    if not len(column.levels) == claims.rows > 12:
+        return False
+    return claims.topic(column) == "place" or all(cell[:1].isalpha() for cell in column.levels[:50])
 
 
 def check_found_at_readout(claims: Claims, lives: Lives) -> None:

@@ -8,15 +8,14 @@ import numpy as np
 from ...cells.values import is_missing
 from ...table.columns import Column, Floats
 from ...table.numbers import readings
+from ..claims import all_differ
 from ..other_readings import failed_by, stopped_at
-from ..topics import is_temperature
 from .codes import flagged
 from .rows import Meaning, Rows
 
 _QUANTITY = re.compile(r"[<>~+]? ?([-−]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?) ?(?:[^\W\d]|[°%+]){0,7}")
-_SCATTER = 0.1
+SCATTER = 0.1
 """Values within this fraction of each other are one value, measured."""
-_MOST_LEVELS = 6
 _AS_FAILURE_TIMES = ("hold the times at which units failed", "give --failed-at-column {}")
 
 
@@ -49,7 +48,7 @@ def are_whole(values: Floats) -> bool:
 
 
 def are_steady(values: Floats) -> bool:
-    return bool(np.nanmax(values) - np.nanmin(values) <= _SCATTER * np.nanmax(np.abs(values)))
+    return bool(np.nanmax(values) - np.nanmin(values) <= SCATTER * np.nanmax(np.abs(values)))
 
 
 def are_positions(values: Floats) -> bool:
@@ -98,6 +97,24 @@ def failures_among(values: Floats, rows: Rows) -> Iterator[Meaning]:
     if rows.counts_failures or rows.failures.any():
         cure = "add them to the failures that were read"
     yield Meaning("count failures among the units", cure, rows.with_failures(extra))
+    if count.min() >= 5 and all_differ(rows.claims.lots):  # the count that was read may be the whole lot's
+        lives = rows.lives
+        tested = np.where(lives.survived, np.maximum(count - rows.failures, 0.0)[lives.row], lives.count)
+        yield Meaning("count the units that were tested", "give --count-column {}", lives.recounted(tested))
+
+
+def shares(column: Column, values: Floats, rows: Rows) -> Iterator[Meaning]:
+    """Where a row stands for several units: the share of them that failed, or passed."""
+    if rows.counts_failures or rows.are_units:
+        return
+    if re.search(r"(?i)%|yield|rate|surviv|reliab|fraction", column.header.text + column.distinct[0]):
+        is_partial = (values > 0) & (values != 100) & ((rows.survivors > 1) | rows.lists_failures_only)
+    else:
+        is_partial = (
+            (values > 0) & (values < 1) & (rows.survivors > 1) & (np.round(values * rows.survivors, 6) % 1 == 0)
+        )
+    if is_partial.any():
+        yield Meaning("give the share of units that failed", "write their number in its place", rows=is_partial)
 
 
 def restates_counts(count: Floats, rows: Rows) -> bool:
@@ -113,8 +130,8 @@ def failure_times(column: Column, times: Floats, rows: Rows) -> Iterator[Meaning
     """A time for a few rows only; or for all, but short of their own for a few."""
     filled, seen = times > 0, rows.seen
     if filled.all() or (filled[rows.clean].all() and rows.clean.any()):
-        early = times < (1 - _SCATTER * ((times == seen).mean() < 0.5)) * seen
-        marked = filled & early & ((np.abs(times - seen) <= _SCATTER * seen).mean() >= 0.3)
+        early = times < (1.0 if (times == seen).mean() >= 0.5 else 0.75) * seen
+        marked = filled & early & ((np.abs(times - seen) <= SCATTER * seen).mean() >= 0.3)
     elif filled.mean() <= 0.7:
         marked = filled & (rows.clean | (times < seen))
     else:
@@ -129,7 +146,7 @@ def failure_times(column: Column, times: Floats, rows: Rows) -> Iterator[Meaning
 def shorter_times(times: Floats, rows: Rows) -> Iterator[Meaning]:
     """Under the header of a time: how long the units really ran."""
     is_short = (times > 0) & (times < 0.99 * rows.seen)
-    if (is_short & (times > _SCATTER * rows.seen)).any():
+    if (is_short & (times > SCATTER * rows.seen)).any():
         other = stopped_at(rows.lives, np.where(is_short, times, np.nan))
         yield Meaning("be the time that the units really ran", "give --time-column {}", other)
 
@@ -137,43 +154,10 @@ def shorter_times(times: Floats, rows: Rows) -> Iterator[Meaning]:
 def entry_ages(ages: Floats, rows: Rows, *, is_named: bool = False) -> Iterator[Meaning]:
     """Units that were already old when watching began say nothing of early failures."""
     ages = np.nan_to_num(ages)
-    is_plausible = (ages <= rows.seen).all() and (ages > 0.2 * rows.seen).any() and ages.max() > 2 * ages.min()
+    is_plausible = (ages <= rows.seen).all() and (ages > 0.2 * rows.seen).any() and ages.min() < 0.75 * ages.max()
     if (ages > 0).any() and (is_named or is_plausible):
         yield Meaning(
             "be the age at which units entered the test, which is not modelled",
             "leave those units out, or if a life is the time minus it, write that difference as the time",
             rows=ages > 0,
         )
-
-
-def stress_levels(column: Column, values: Floats, rows: Rows, *, is_named: bool = False) -> Iterator[Meaning]:
-    """A few values far apart, each shared by several units. Each level is then a sample of its own."""
-    units = rows.survivors + rows.failures
-    is_known = ~np.isnan(values) & ((values != 0) | (rows.survivors > 0))  # a dead unit may measure 0
-    levels = np.unique(values[is_known])
-    if len(levels) < 2 or (not is_named and len(levels) > _MOST_LEVELS):
-        return
-    gaps, is_heat = np.diff(levels), is_named and is_temperature(column.header)
-    if not is_named and (gaps == 1).all():
-        return
-    is_wide = gaps >= 5 if is_heat else gaps > _SCATTER * np.maximum(np.abs(levels[1:]), np.abs(levels[:-1]))
-    level = np.searchsorted(levels[1:][is_wide], values, side="right")
-    sizes = np.bincount(level[is_known], units[is_known])
-    what, cure = "hold several stress levels, which are not one sample", "give --lot-column {} to judge each by itself"
-    if "lot" in rows.claims.roles:
-        cure = "give each level a lot name of its own"
-    is_in_blocks = np.count_nonzero(np.diff(column.codes)) < len(column.levels) <= len(values) / 3
-    is_set = is_in_blocks or bool(column.header.words & {"stress", "load"})
-    is_varied = is_named and (np.ptp(levels) >= 20 if is_heat else is_set)
-    if (
-        len(sizes) > _MOST_LEVELS
-        or (sizes > 1).sum() < 2
-        or not all(are_steady(values[is_known & (level == i)]) or is_heat for i in range(len(sizes)))
-    ):
-        if is_varied and not are_steady(levels) and not rows.claims.lots.any():
-            yield Meaning(what, cure)
-    elif rows.lists_failures_only:
-        yield Meaning(what, cure)
-    else:
-        for each in np.flatnonzero(sizes > 1):
-            yield Meaning(what, cure, rows.lives.only((~is_known | (level == each))[rows.lives.row]))
