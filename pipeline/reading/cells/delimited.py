@@ -164,6 +164,8 @@ def _votes(lines: Sequence[str], delimiter: str | None) -> int:
 def _is_header(line: str, delimiter: str) -> bool:
     row = _split_line(line, delimiter) if delimiter in line else ()
     roles = _roles(row)
+    if delimiter != " " and {"failures", "status"} <= roles and not any(map(is_value, row)):
+        return True  # 'failures, right censored' heads two lists of times
     if len(row) < 2 or not roles & {"time", "start", "end"} or any(map(is_value, row)):
         return False
     if delimiter != " ":

@@ -118,6 +118,7 @@ REFUSED = [
     ("Serial,Hours,Result,Qty\nA,5,pass,2\nA,9,pass,2\n", {}, "line 2.*comes again"),
     ("Serial,5h,9h\nA,,fail\nB,,\n", {}, "no pass.*--survived-code blank"),
     ("Lot,Qty,5h,9h\nA,77,0,1\n", {}, "may count failures"),
+    ("failures,right censored\nn/a,32\n15,32\n", {}, "line 2.*time is missing"),
     ("Pass,Fail\n74,3\n", {}, "--time-column"),
     ("time\n5\n", {"time_column": 1, "ignore_columns": "time"}, "both name"),
     # headings

@@ -50,6 +50,8 @@ SHAPES = {
     "failures and survivors": ("time,failures,survivors\n100,2,4\n", {}, [(0, 100, 2), (100, inf, 4)]),
     "suspensions": ("Hours,Failures,Suspensions\n12,1,\n15,1,0\n32,,3\n", {}, LISTS),
     "two lists": ("failures,right censored\n12,32\n15,32\n,32\n", {}, LISTS),
+    "two lists with blanks": ("failures, right censored\n12, 32\n15, 32\n, 32\n", {}, LISTS),
+    "two lists, a unit to a row": ("Failure time,Survival time\n,32\n12,\n,32\n15,\n,32\n", {}, LISTS),
     "two lists with counts": ("Failure times,Qty,Suspension times,Qty\n12,1,32,3\n15,1,,\n", {}, LISTS),
     "the test's length": ("Test hours,Hours to failure\n32,12\n32,\n32,15\n32,\n32,\n", {}, LISTS),
     "the same, by option": ("Hours,x,Qty\n32,12,1\n32,15,1\n32,,3\n", {"failed_at_column": "x"}, LISTS),

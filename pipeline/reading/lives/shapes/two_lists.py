@@ -25,6 +25,7 @@ def read(claims: Claims) -> Lives | None:
     if not _are_lists(claims, failed[0], survived[0], others):
         return None
     claims.roles |= lists | counts
+    _refuse_gaps(failed[0], survived[0])
     parts = []
     for (role, column), times in zip(lists.items(), times_in(claims, list(lists.values())), strict=True):
         is_failure, rows = column is failed[0], np.flatnonzero(~np.isnan(times.values))
@@ -41,6 +42,14 @@ def read(claims: Claims) -> Lives | None:
         end = times.values if is_failure else np.full(claims.rows, np.inf)
         parts.append(Lives.of(start[rows], end[rows], count[rows], rows))
     return parts[0] + parts[1]
+
+
+def _refuse_gaps(failed: Column, survived: Column) -> None:
+    """Lists run from the top, unless each row holds one unit. A gap may be a failure whose time is lost."""
+    is_gap = failed.blank & survived.blank
+    if (~failed.blank & ~survived.blank).any():
+        is_gap = failed.blank & (np.cumsum(~failed.blank[::-1])[::-1] > 0)
+    failed.refuse_any(is_gap, "a time is missing ({}). Fill it in, or close the gap.")
 
 
 def _may_list_times(column: Column) -> bool:
