@@ -14,7 +14,7 @@ from lotgate.plans.planning import Planning, make_plan
 from lotgate.plans.schemes.group import full_groups
 from lotgate.plans.tally import Tested
 from lotgate.plans.terms import Terms
-from lotgate.plans.verdict import decide
+from lotgate.plans.verdict import Decision, decide
 from lotgate.reports import Result
 
 from . import checks
@@ -24,6 +24,7 @@ from .reading import Lot, Reading, Upload, load
 from .saved_plan import thaw
 from .settings import terms_of
 from .spec import FILE_SETTINGS, Spec
+from .top_up import earlier_samples, is_ordered
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,30 @@ def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None
 
 
 def _as_read(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> Result:
-    spec, terms, tested = gate.spec, gate.terms, Tested(lot.data, lot.stages, lot.groups)
+    result = _judged(gate, reading, lot, progress)
+    if result.verdict == "reject" or (result.plan and result.plan.kind == "double"):
+        return result
+    for sample in earlier_samples(lot):
+        first = _judged(gate, reading, sample)
+        # The reading does not say which groups the first sample held, so its own c cannot be worked out.
+        hidden = gate.terms.group_size and gate.terms.c is None and not gate.agreed
+        if first.verdict == "reject" and is_ordered(lot):
+            assert first.planning is not None
+            return _judged(replace(gate, agreed=first.planning), reading, lot, first_sample=first.decision)
+        if (first.verdict == "reject" or hidden) and result.verdict == "accept":
+            raise InputError(
+                f"{reading.source.name}: the lot was tested in stages, and a later one may hide a first sample that "
+                "failed. Number the stage of every unit from 1, and give a group plan its --c. If the column means "
+                "something else, give --stage-column none."
+            )
+    return result
+
+
+def _judged(
+    gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None, first_sample: Decision | None = None
+) -> Result:
+    spec, terms = gate.spec, gate.terms
+    tested = Tested(lot.data, lot.stages, lot.groups, lot.assumed, lot.unfinished)
     if terms.units and (reading.added_survivors or gate.knowledge is None):
         terms = replace(terms, test_time=terms.time)  # `units` describes the file; it asks for no shorter test
     fit_lot = gate.blank.analysis is None and gate.agreed is None
@@ -75,18 +99,19 @@ def _as_read(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None =
         knowledge = knowledge_of(terms, None, analysis, guard=spec.guard, from_history=False)
     size = full_groups(tested, terms.group_size) if terms.group_size else lot.data.units
     planning = gate.agreed or make_plan(terms, knowledge, size)
-    decision = decide(planning, tested)
+    decision = decide(planning, tested, first_sample)
 
     doubts = analysis.warnings if analysis and fit_lot else checks.lot_against_plan(lot.data, planning.plan, spec)
     return replace(
         gate.blank,
+        settings={**gate.blank.settings, "as_of": reading.as_of} if reading.as_of else gate.blank.settings,
         lot=lot.name or PurePath(reading.source.name).stem,
         data=lot.data,
         sources={"lot": reading.source, **gate.blank.sources},
         analysis=analysis,
         planning=planning,
         decision=decision,
-        warnings=(*reading.warnings, *gate.blank.warnings, *doubts, *planning.warnings),
+        warnings=(*reading.warnings, *gate.blank.warnings, *decision.warnings, *doubts, *planning.warnings),
     )
 
 

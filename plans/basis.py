@@ -55,6 +55,10 @@ class Basis(ABC):
     def band(self, time_ratio: Array) -> tuple[Array, Array]:
         """The lowest and highest plausible chance."""
 
+    def early(self, time_ratio: Array) -> Array:
+        """The chance against which a lot's own failures are held, to see whether they came too early."""
+        return self.band(time_ratio)[1]
+
     @quiet
     def likely(self, time_ratio: Array) -> Array | None:
         """The chance under `model`."""

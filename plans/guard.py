@@ -81,6 +81,14 @@ class Guard(Basis):
         low, high = self._extremes(time_ratio)
         return low[..., self._at_z], high[..., self._at_z]
 
+    def early(self, time_ratio: Array) -> Array:
+        """Halfway, in logs, from the likeliest law to the most lenient plausible one.
+
+        The first alone holds too many good lots after a short history, and the second excuses weak units.
+        """
+        likely, most = self.likely(time_ratio), self.band(time_ratio)[1]
+        return most if likely is None else np.sqrt(likely * most)
+
     def worst_model(self, time_ratio: Array) -> Model:
         """The law within z under which fewest units fail."""
         odds = np.where(self._distance <= self._levels[self._at_z], self._odds(time_ratio), np.inf)

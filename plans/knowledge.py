@@ -19,6 +19,8 @@ class Knowledge:
     basis: Basis
     warnings: tuple[Notice, ...] = ()
     """These matter only to a plan that rests on the model."""
+    first_failure: float = 0.0
+    """The history's first failure, as a multiple of its own life."""
 
 
 def stated_model(families: Sequence[Family], shape: Mapping[str, float] | None) -> Model | None:
@@ -33,7 +35,7 @@ def knowledge_of(
 ) -> Knowledge:
     criterion = terms.criterion
     if stated is not None:
-        return Knowledge(KnownShape(criterion, stated))
+        return Knowledge(KnownShape(criterion, stated), (), _first_failure(criterion, analysis) * from_history)
     if analysis is None:
         return Knowledge(DistributionFree(criterion))
     candidates, selected = analysis.candidates, analysis.selected
@@ -51,7 +53,19 @@ def knowledge_of(
         basis = Guard(criterion, model, *region, terms.confidence, from_history, _is_unseen(criterion, analysis))
     else:
         return Knowledge(DistributionFree(criterion))
-    return Knowledge(basis, tuple(_warnings(terms, basis, analysis, model)))
+    return Knowledge(
+        basis, tuple(_warnings(terms, basis, analysis, model)), _first_failure(criterion, analysis) * from_history
+    )
+
+
+@quiet
+def _first_failure(criterion: Criterion, analysis: Analysis | None) -> float:
+    if analysis is None:
+        return 0.0
+    best = analysis.shape_test.fixed if analysis.shape_test else analysis.selected or analysis.candidates[0]
+    if (model := best.fit.model) is None:
+        return 0.0
+    return float(analysis.data.end.min() / np.exp(model.log_scale + criterion.log_value(model.family, model.shapes)))
 
 
 def _is_unseen(criterion: Criterion, analysis: Analysis) -> bool:

@@ -76,6 +76,11 @@ class Plan:
         """The chance of accepting a lot that only just meets the requirement."""
         return float(self.basis.at_least(self.time_ratio).average(self.scheme.accept))
 
+    @property
+    def keeps_confidence(self) -> bool:
+        """False only for a plan that a contract fixed."""
+        return bool(within(self.consumer_risk, self.terms.consumer_risk * (1.0 + 1e-9)))
+
     @cached_property
     def producer_risk(self) -> float | None:
         """The chance of rejecting a lot of `good_ratio` times the life."""

@@ -43,9 +43,10 @@ def make_plan(terms: Terms, knowledge: Knowledge, tested: int | None = None) -> 
     try:
         plan = design_plan(terms, knowledge.basis, tested)
     except NoPlanError as error:
-        return Planning(terms, None, f"{error} {_model_free_way(terms) or ''}".strip(), warnings=knowledge.warnings)
-    warnings = (*(() if plan.model_free else knowledge.warnings), *_risk_warnings(plan))
-    return Planning(terms, plan, guard=guard_cost(plan), warnings=warnings)
+        other = model_free_test(terms) if terms.time_ratio(terms.time) < 1.0 else None
+        return Planning(terms, None, f"{error} {other or ''}".strip(), warnings=knowledge.warnings)
+    doubts = () if plan.model_free else (*knowledge.warnings, *_threshold_warning(plan, knowledge))
+    return Planning(terms, plan, guard=guard_cost(plan), warnings=(*doubts, *_risk_warnings(plan)))
 
 
 def guard_cost(plan: Plan) -> GuardCost | None:
@@ -64,7 +65,7 @@ def guard_cost(plan: Plan) -> GuardCost | None:
     advice = None
     if unguarded and plan.n * plan.test_time >= _EXPENSIVE * unguarded.n * unguarded.test_time:
         longer = ", a longer test" if plan.time_ratio < 1.0 else ""
-        advice = _model_free_way(replace(plan.terms, c=plan.c), plan) or (
+        advice = model_free_test(replace(plan.terms, c=plan.c), plan) or (
             f"Doubt about the model makes this plan expensive. More history{longer} or fewer candidate "
             "families, if physics rules some out, would make it cheaper."
         )
@@ -72,8 +73,9 @@ def guard_cost(plan: Plan) -> GuardCost | None:
     return GuardCost(worst, float(lowest), float(plan.scheme.accept(lowest)), unguarded, at_worst, advice)
 
 
-def _model_free_way(terms: Terms, plan: Plan | None = None) -> str | None:
-    if terms.criterion.fraction is None or (plan is None and terms.time_ratio(terms.time) >= 1.0):
+def model_free_test(terms: Terms, plan: Plan | None = None) -> str | None:
+    """The test of exactly a percentile life, in words, unless it takes more units than `plan`."""
+    if terms.criterion.fraction is None:
         return None
     simple = Terms(terms.life_on_test, terms.criterion, terms.confidence, c=terms.c)
     try:
@@ -88,9 +90,19 @@ def _model_free_way(terms: Terms, plan: Plan | None = None) -> str | None:
     )
 
 
+def _threshold_warning(plan: Plan, knowledge: Knowledge) -> Iterator[Notice]:
+    if plan.time_ratio < min(knowledge.first_failure, 1.0):
+        yield Notice(
+            "test-before-failures",
+            f"The test ends at {float(plan.time_ratio):.3g} times the required life, but in the history nothing failed "
+            f"before {knowledge.first_failure:.3g} times its own {plan.terms.criterion.label}. If units cannot fail so "
+            "early, every lot passes, however bad. Plan a longer test.",
+        )
+
+
 def _risk_warnings(plan: Plan) -> Iterator[Notice]:
     terms = plan.terms
-    if not within(plan.consumer_risk, terms.consumer_risk * (1.0 + 1e-9)):
+    if not plan.keeps_confidence:
         yield Notice(
             "consumer-risk-exceeded",
             f"This plan accepts {plan.consumer_risk:.1%} of lots that only just meet the requirement, more than "

@@ -42,3 +42,7 @@ class Tested:
     data: LifeData
     stages: Mapping[str, LifeData] = field(default_factory=dict)
     groups: Mapping[str, LifeData] = field(default_factory=dict)
+    assumed: int = 0
+    """The survivors that were taken to have reached the test time, though the file does not say so."""
+    unfinished: int = 0
+    """The survivors that started less than the test time ago."""

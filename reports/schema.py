@@ -6,7 +6,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from lotgate.fitting import Estimate, Notice
 from lotgate.fitting.goodness.distance_tests import DistanceTest
+from lotgate.plans.early_failures import EarlyFailures
 from lotgate.plans.kinds import Option
+from lotgate.plans.model_free import Shortfall
 from lotgate.plans.verdict import Demonstrated
 
 from .source import Source
@@ -67,6 +69,7 @@ class PlanJson(RisksJson):
     trade_off: list[Option] = Field(default_factory=list)
     guard: GuardJson | None = None
     as_tested: RisksJson | None = None
+    agreed: bool = False
     fingerprint: str | None = None
 
 
@@ -74,6 +77,17 @@ class ObservedJson(_Part):
     units: int
     failures: int
     undetermined: int
+
+
+class EvidenceJson(_Part):
+    failed_by_life: int
+    failed_after_test: int
+    assumed_survivors: int
+    unfinished: int
+    model_free_confidence: float
+    shortfall: Shortfall | None
+    early_failures: EarlyFailures | None
+    short_mean: float | None
 
 
 class DataJson(_Part):
@@ -128,6 +142,7 @@ class ResultJson(_Part):
     lot: str | None = None
     plan: PlanJson | None = None
     observed: ObservedJson | None = None
+    evidence: EvidenceJson | None = None
     demonstrated: Demonstrated | None = None
     data: DataJson | None = None
     selected: str | None = None

@@ -20,7 +20,7 @@ def as_schema(result: Result) -> schema.ResultJson:
         parts |= {
             name: getattr(decision, name) for name in ("verdict", "reason", "next_steps", "observed", "demonstrated")
         }
-        parts["lot"] = result.lot
+        parts |= {"lot": result.lot, "evidence": vars(decision.evidence) | vars(decision.evidence.objections)}
     if result.planning:
         parts["plan"] = result.plan and _plan(result, result.plan, result.planning.guard)
     if result.analysis:
@@ -48,6 +48,8 @@ def _plan(result: Result, plan: Plan, guard: GuardCost | None) -> dict[str, Any]
     if guard and isinstance(plan.basis, Guard):
         method = "averaged" if plan.basis.independent else "worst-case"
         parts["guard"] = vars(guard) | {"method": method, "worst_model": _law(guard.worst_model)}
+    if result.decision:
+        parts["agreed"] = bool(result.fingerprint) or plan.terms.n is not None
     optional = {
         "trade_off": plan.trade_off,
         "as_tested": result.decision and result.decision.as_tested,

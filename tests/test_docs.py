@@ -12,7 +12,7 @@ from support import LOTGATE, ROOT, SAMPLES
 
 from lotgate.fitting import get_families
 from lotgate.pipeline.spec import Spec
-from lotgate.reports.schema import FitJson, GuardJson, PlanJson, ResultJson
+from lotgate.reports.schema import EvidenceJson, FitJson, GuardJson, PlanJson, ResultJson
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -75,6 +75,6 @@ def test_the_references_are_whole():
     codes = set(re.findall(r'(?:Notice|\.warn)\(\s*"([a-z-]+)"', source))
     assert len(codes) > 20
     assert [code for code in codes if f"`{code}`" not in reference] == []
-    keys = [key for part in (ResultJson, PlanJson, GuardJson, FitJson) for key in part.model_fields]
+    keys = [key for part in (ResultJson, PlanJson, GuardJson, EvidenceJson, FitJson) for key in part.model_fields]
     assert [key for key in keys if f"`{key}`" not in text_of("json")] == []
     assert [family.name for family in get_families("all") if f"`{family.name}`" not in text_of("families")] == []

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path, PurePath
 from typing import Any
@@ -26,7 +26,17 @@ class Check:
     lot: str
     revision: int | None
     verdict: str | None
-    problems: tuple[str, ...]
+    alterations: tuple[str, ...]
+    differences: tuple[str, ...] = ()
+    """From what today's lotgate makes of the kept inputs."""
+
+    @property
+    def status(self) -> str:
+        return "altered" if self.alterations else "review" if self.differences else "holds"
+
+    def to_dict(self) -> dict[str, Any]:
+        names = {name: getattr(self, name) for name in ("product", "lot", "revision", "verdict", "status")}
+        return names | {"problems": [*self.alterations, *self.differences], "holds": self.status == "holds"}
 
 
 def verify(out: Path, ledger: Ledger, product: str | None, lot: str | None) -> Iterator[Check]:
@@ -38,12 +48,12 @@ def verify(out: Path, ledger: Ledger, product: str | None, lot: str | None) -> I
     if not records and (product or lot):
         raise InputError("The ledger has no such lot. List them with lotgate lots.")
     for record in records:
-        problems = [*_alterations(out, ledger, record)]
+        alterations = tuple(_alterations(out, ledger, record))
         try:
-            problems += _differences(record, _recomputed(out, record))
+            differences = tuple(_differences(record, _recomputed(out, record)))
         except (InputError, OSError, LookupError) as error:
-            problems.append(f"It cannot be recomputed: {error}")
-        yield Check(record["product"], record["lot"], record["revision"], record["verdict"], tuple(problems))
+            differences = (f"It cannot be recomputed: {error}",)
+        yield Check(record["product"], record["lot"], record["revision"], record["verdict"], alterations, differences)
     if not product and not lot:
         known = {out / record["reports_folder"] for record in records}
         for folder in sorted(set(out.glob(f"{REPORTS}/*/*/")) - known):
@@ -74,6 +84,8 @@ def _recomputed(out: Path, record: Record) -> Record:
     uploads = {role: Upload(kept["name"], (out / kept["copy"]).read_bytes()) for role, kept in record["inputs"].items()}
     data = uploads.pop("lot")
     gate = _gate(json.dumps(record["settings"]), tuple(uploads.items()))
+    # A unit that had not finished when the lot was decided must not count as finished now.
+    gate = replace(gate, spec=gate.spec.model_copy(update={"as_of": gate.spec.as_of or record["time"]}))
     reading = read_lot_file(gate, data)
     lots = {lot.name or PurePath(data.name).stem: lot for lot in reading.lots}
     result = decide_lot(gate, reading, lots[record["lot"]])
@@ -97,3 +109,5 @@ def _differences(stored: Record, again: Record) -> Iterator[str]:
         if not (math.isclose(then, now[name], rel_tol=1e-3) if both_real else then == now.get(name)):
             versions = f"lotgate {stored['version']} then, {again['version']} now"
             yield f"{name} was {then}, but recomputes as {now.get(name)} ({versions})."
+            if name == "verdict":
+                yield f"Today's reason: {again['reason']}"

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 RecordOption = Annotated[Path, typer.Option(help="The folder of the ledger and the reports.", metavar="DIR")]
 ProductOption = Annotated[str | None, typer.Option(help="Only this product.")]
 
+_STANDING = {"holds": "holds", "altered": "DIFFERS", "review": "REVIEW"}
+
 
 class Outcome(StrEnum):
     ACCEPT = "accept"
@@ -113,7 +115,7 @@ def verify(
     product: ProductOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Recompute stored decisions from the kept inputs. Exit status: 0 all hold, 3 something differs."""
+    """Recompute stored decisions from the kept inputs. Exit status: 0 all hold, 3 one is altered or is to review."""
     from lotgate.reports.wording import printable
 
     from ..batch import verify as checking
@@ -122,16 +124,19 @@ def verify(
     checks = []
     with open_ledger(out) as ledger:
         for check in checking.verify(out, ledger, product, lot):
-            checks.append(vars(check) | {"holds": not check.problems})
+            checks.append(check.to_dict())
             if not as_json:
                 revision = f", revision {check.revision}: {check.verdict}" if check.revision else ""
-                print(
-                    printable(f"{'DIFFERS' if check.problems else 'holds':<7}  {check.product}  {check.lot}{revision}")
-                )
-                for problem in check.problems:
+                print(printable(f"{_STANDING[check.status]:<7}  {check.product}  {check.lot}{revision}"))
+                for problem in checks[-1]["problems"]:
                     print(f"         {printable(problem)}")
     if as_json:
         show_data(json.dumps(checks, indent=1) + "\n")
+    elif to_review := dict.fromkeys(
+        f"{each['product']}  {each['lot']}" for each in checks if each["status"] == "review"
+    ):
+        print("\nLots to review. Their records are intact and stand, but today's lotgate decides otherwise:")
+        print(*(f"  {printable(name)}" for name in to_review), sep="\n")
     raise typer.Exit(0 if all(check["holds"] for check in checks) else 3)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from lotgate.plans import Decision, Plan
+from lotgate.plans.early_failures import GOOD_LOTS_LOST
 from lotgate.plans.guard import Guard
 from lotgate.plans.planning import GuardCost, Planning
 from lotgate.plans.terms import Terms
@@ -23,41 +24,93 @@ def requirement(terms: Terms) -> tuple[str, str]:
 
 
 def observed(terms: Terms, decision: Decision) -> str:
-    seen = decision.observed
-    counts = f"{seen.failures:,} failed, {seen.units - seen.at_worst:,} working"
-    if seen.undetermined:
-        counts += f", {seen.undetermined:,} undetermined (withdrawn early, or inspected late)"
-    return f"{seen.units:,} units at {duration(decision.test_time, terms)}: {counts}."
+    seen, evidence = decision.observed, decision.evidence
+    working = seen.units - seen.at_worst - evidence.assumed_survivors
+    counts = [f"{seen.failures:,} failed"]
+    if working or not evidence.assumed_survivors:
+        counts.append(f"{working:,} working")
+    if evidence.assumed_survivors:
+        counts.append(f"{evidence.assumed_survivors:,} assumed to be working (the file gives no time for them)")
+    if evidence.unfinished:
+        counts.append(f"{evidence.unfinished:,} not yet finished")
+    if undetermined := seen.undetermined - evidence.unfinished:
+        counts.append(f"{undetermined:,} undetermined (withdrawn early, or inspected late)")
+    on_test = f", {with_unit(number(terms.life_on_test), terms.unit)} on test" if terms.acceleration != 1.0 else ""
+    return (
+        f"{seen.units:,} units at {duration(decision.test_time, terms)}: {', '.join(counts)}. "
+        f"{evidence.failed_by_life:,} failed by the required life{on_test}; "
+        f"{evidence.failed_after_test:,} failed after the test time."
+    )
 
 
 def demonstrated(terms: Terms, decision: Decision) -> str:
-    shown = decision.demonstrated
+    shown, evidence = decision.demonstrated, decision.evidence
     if not shown.reliability:
         return "Nothing: no unit is known to have outlived the test time."
-    share = at_least(100 * shown.reliability, 3 if shown.reliability < 0.99 else 7)
-    claims = [f"at least {share}% of units outlive the test time"]
+    claims = []
     if shown.life:
-        claims.insert(0, f"the {terms.criterion.label} is at least {with_unit(at_least(shown.life), terms.unit)}")
-    return f"With {percent(terms.confidence, 10)} confidence, {', and '.join(claims)}."
+        claims.append(f"the {terms.criterion.label} is at least {with_unit(at_least(shown.life), terms.unit)}")
+    # So high a share would claim the requirement by the back door, for a lot whose plan did not show it.
+    if shown.requirement or 1.0 - shown.reliability > terms.criterion.least_failed(
+        terms.time_ratio(decision.test_time)
+    ):
+        share = at_least(100 * shown.reliability, 3 if shown.reliability < 0.99 else 7)
+        claims.append(f"at least {share}% of units outlive the test time")
+    if not claims:
+        return "Nothing is claimed: a rule chosen after seeing the data would not keep the stated confidence."
+    proviso = "If the assumed survivors did survive: with" if evidence.assumed_survivors else "With"
+    return f"{proviso} {percent(terms.confidence, 10)} confidence, {', and '.join(claims)}."
 
 
-def risks(result: Result, planning: Planning, plan: Plan, tested: Plan | None) -> Iterator[tuple[str, str]]:
-    """`tested` is the plan at the number of units in the file, where that is more."""
-    terms, guard = plan.terms, planning.guard
+def without_a_model(plan: Plan, decision: Decision) -> Iterator[tuple[str, str]]:
+    """For a lot that was accepted under a model."""
+    terms, confidence = plan.terms, decision.evidence.model_free_confidence
+    if decision.verdict != "accept" or plan.model_free:
+        return
+    figure = at_least(100 * min(confidence, 1 - 1e-9), 3 if terms.confidence <= 0.999 else 8)
+    earned = f"{figure}% confidence" if confidence >= 1e-3 else "no confidence"
+    if confidence < terms.confidence - 1e-9:
+        rest = "The rest of the confidence" if decision.demonstrated.requirement else "The acceptance"
+        doubt = f"{rest} rests on the life law: this test cannot rule out a share of weak units."
+        yield "With no model", f"The test earns {earned} in the {terms.criterion.label}. {doubt}"
+    elif decision.demonstrated.requirement:
+        yield "With no model", f"The test earns {earned} in the {terms.criterion.label}, whatever the life law."
+
+
+def agreement(result: Result, plan: Plan) -> tuple[str, str]:
+    if result.fingerprint:
+        return "Agreed beforehand", f"Yes, as the saved plan {result.fingerprint}"
+    if plan.terms.n is not None:
+        return "Agreed beforehand", "Yes, as a contract's plan, which the settings state."
+    return (
+        "Agreed beforehand",
+        "No: the plan was worked out for this lot. The risks hold only if the test time and the other settings were "
+        "fixed before the data were seen.",
+    )
+
+
+def risks(result: Result, planning: Planning, plan: Plan) -> Iterator[tuple[str, str]]:
+    terms, guard, decision = plan.terms, planning.guard, result.decision
+    tested = decision.as_tested if decision else None
+    refuted = bool(decision and decision.evidence.objections and decision.verdict != "reject")
     also = _also(percent(tested.consumer_risk), tested) if tested else ""
     accepted = f"accepted {percent(plan.consumer_risk)} of the time{also}"
     yield "Consumer's risk", f"A lot that only just meets the requirement is {accepted}."
-    yield "Producer's risk", _producer(plan, tested)
-    yield "The risks rest on", _basis(result, plan)
-    if guard:
+    held = f" The check on early failures holds up to {percent(GOOD_LOTS_LOST)} more." * (not plan.model_free)
+    yield "Producer's risk", _producer(plan, tested) + held
+    void = " This lot's failures speak against that, so do not rely on what rests on it." * refuted
+    yield "The risks rest on", _basis(result, plan) + void
+    if guard and not refuted:
         yield "Without the guard", _unguarded(guard)
-    if guard and guard.advice:
-        yield "Cheaper", guard.advice
+    if guard and guard.advice and not refuted:
+        yield "Cheaper next time" if decision else "Cheaper", guard.advice
     if terms.acceleration != 1.0:
         in_use = with_unit(number(plan.test_time * terms.acceleration), terms.unit)
         factor = f"a stated factor of {number(terms.acceleration, 10)}, with the same failure modes"
         yield "Assumption", f"The test is accelerated by {factor}, so it stands for {in_use} of use."
-    if result.fingerprint:
+    if decision:
+        yield agreement(result, plan)
+    elif result.fingerprint:
         yield "Saved plan", f"Fingerprint {result.fingerprint}"
 
 

@@ -26,11 +26,13 @@ _PARTIES = {
     "tested_on": "Tested on",
 }
 _RULE = (
-    "Decision rule: the lot is rejected if more units fail by the test time than the plan allows, and accepted "
-    "if enough units were tested and no more could have failed; otherwise the test is inconclusive. Every unit "
-    "in the file counts. The results relate only to the units tested, and to the lot only if they were drawn "
+    "Decision rule: the lot is rejected if more units fail by the test time than the plan allows, or if its failures "
+    "by the required life refute the requirement. It is accepted if enough units were tested, no more could have "
+    "failed, and it does not pass by a life law that its failures refute. Otherwise the test is inconclusive. Every "
+    "unit in the file counts. The results relate only to the units tested, and to the lot only if they were drawn "
     "from it at random. This report may be reproduced only in full."
 )
+_PROVISO = " That holds only if the times of the failures do not speak against the lot."
 _BLANK_ROWS = 10
 
 
@@ -44,7 +46,7 @@ def front_of(result: Result) -> Report:
         return replace(_report(result, "Life test report", banner, blocks), small_print=_RULE, signatures=signatures)
     if result.planning and result.plan:
         banner = Banner("PLAN", " ".join(result.plan.instructions), "neutral")
-        rows = [facts.requirement(result.planning.terms), *facts.risks(result, result.planning, result.plan, None)]
+        rows = [facts.requirement(result.planning.terms), *facts.risks(result, result.planning, result.plan)]
         return _report(result, "Life test plan", banner, [*warnings, Facts(rows)])
     assert result.analysis is not None
     banner = Banner("MODEL" if result.selected else "NO MODEL", result.analysis.reason, "neutral")
@@ -59,6 +61,7 @@ def instruction_of(result: Result) -> Report:
         "Record every unit: when it failed, or how long it had run when it was stopped, and its stage or tester if "
         "the plan has them.",
         "A failure at exactly the test time counts. A unit stopped early counts against acceptance.",
+        "Record the time of every failure. Very early failures can hold a lot that passes the count.",
         "The test may stop as soon as the lot is rejected.",
     ]
     log = Grid(("Lot", "Unit", "Time", "Failed or survived", "Remarks"), [[" "] * 5] * _BLANK_ROWS, range(5))
@@ -84,27 +87,34 @@ def _report(result: Result, title: str, banner: Banner, blocks: list[Block]) -> 
 
 def _why(terms: Terms, decision: Decision) -> str:
     claim = f"{terms.criterion.label} of {facts.duration(terms.life, terms)}"
-    opening = {
-        "accept": f"The required {claim} was demonstrated.",
-        "reject": f"The required {claim} was not demonstrated.",
-        "inconclusive": f"The test does not settle the required {claim}.",
-    }[decision.verdict]
+    if decision.evidence.objections.shortfall:
+        opening = f"The lot's own data refute the required {claim}."
+    elif decision.demonstrated.requirement:
+        opening = f"The required {claim} was demonstrated."
+    else:
+        opening = {
+            "accept": f"The lot passes the agreed plan, but the required {claim} was not demonstrated.",
+            "reject": f"The required {claim} was not demonstrated.",
+            "inconclusive": f"The test does not settle the required {claim}.",
+        }[decision.verdict]
     return f"{opening} {decision.reason}"
 
 
 def _decided(result: Result, planning: Planning, decision: Decision) -> Iterator[Block]:
     terms, plan = planning.terms, planning.plan
+    overruled = bool(decision.evidence.objections) and decision.verdict != "accept"
     yield Facts(
         [
             facts.requirement(terms),
-            ("Plan", " ".join(plan.instructions) if plan else "None exists."),
+            ("Plan", " ".join(plan.instructions) + _PROVISO * overruled if plan else "None exists."),
             ("Observed", facts.observed(terms, decision)),
             ("Demonstrated", facts.demonstrated(terms, decision)),
-            *(facts.risks(result, planning, plan, decision.as_tested) if plan else ()),
+            *(facts.without_a_model(plan, decision) if plan else ()),
+            *(facts.risks(result, planning, plan) if plan else ()),
         ]
     )
     assert result.data is not None
-    draw = partial(draw_test, result.data, decision, result.time_unit)
+    draw = partial(draw_test, result.data, decision, terms.life_on_test, result.time_unit)
     yield Pictures([Picture("test", "", f"Failures against time. {decision.reason}", draw, (7.0, 1.95))])
     yield Bullets("What to do next", decision.next_steps)
 

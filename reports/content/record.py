@@ -20,7 +20,10 @@ def record_sections(result: Result) -> Iterator[Section]:
     if result.sources:
         yield Section("How the data were read", [_reading(role, source) for role, source in result.sources.items()])
     if result.data:
-        yield Section("The lot's data" if result.lot else "The data", list(_data(result.data, result.time_unit)))
+        blocks = list(_data(result.data, result.time_unit))
+        if assumed := result.decision and result.decision.evidence.assumed_survivors:
+            blocks.append(Text(f"{assumed:,} of the survivors were assumed, not observed.", "note"))
+        yield Section("The lot's data" if result.lot else "The data", blocks)
     settings = ", ".join(f"{key} = {_plain(value)}" for key, value in result.settings.items())
     facts = Facts([("Version", f"lotgate {version()}"), ("Settings", settings)])
     yield Section("How to reproduce this", [facts, Text(_command(result), "code")])

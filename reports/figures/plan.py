@@ -10,43 +10,40 @@ from lotgate.fitting import LifeData
 from lotgate.plans import Decision, Plan
 
 from ..wording import number, percent
-from .style import BLUE, GREY, INK, PALE_BLUE, VERMILION, labelled, legend_above, set_axis, thinned
+from .style import BLUE, GREEN, GREY, INK, PALE_BLUE, VERMILION, labelled, legend_above, set_axis, thinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def draw_test(lot: LifeData, decision: Decision, unit: str | None, axes: Axes) -> None:
-    """The failures as they add up, against the test time and the number allowed."""
-    counted, end = decision.counted, decision.test_time
-    data = counted.data if counted else lot
-    order = np.flatnonzero(data.end <= end)[np.argsort(data.end[data.end <= end], kind="stable")]
+def draw_test(lot: LifeData, decision: Decision, life: float, unit: str | None, axes: Axes) -> None:
+    """The failures as they add up, against the test time, the required life and the number allowed."""
+    counted, end, early = decision.counted, decision.test_time, decision.evidence.objections.early_failures
+    data, last = counted.data if counted else lot, max(end, life, early.by if early else 0.0)
+    order = np.flatnonzero(data.end <= last)[np.argsort(data.end[data.end <= last], kind="stable")]
     shown = thinned(len(order), 120)
     times, total = data.end[order][shown], np.cumsum(data.count[order])[shown]
-    failures = int(total[-1]) if len(total) else 0
-    axes.step(np.r_[0.0, times, end], np.r_[0, total, failures], where="post", color=BLUE, clip_on=False, zorder=3)
-    found = "Failures" if data.exact[order].all() else "Failures, when found"
-    axes.plot(times, total, "o", color=BLUE, label=f"{found} ({failures:,})", clip_on=False, zorder=3)
+    failures, in_all, later = int(data.count[data.end <= end].sum()), int(total.max(initial=0)), times > end
+    steps = np.r_[0.0, times, max(end, min(last, data.last_time))], np.r_[0, total, in_all]
+    axes.step(*steps, where="post", color=BLUE, clip_on=False, zorder=3)
+    found = "Failed" if data.exact[order].all() else "Found failed"
+    axes.plot(times[~later], total[~later], "o", color=BLUE, label=f"{found} ({failures:,})", clip_on=False, zorder=3)
+    if later.any():
+        axes.plot(times[later], total[later], "o", color=BLUE, mfc="white", label="Later", clip_on=False, zorder=3)
     unknown = (data.end > end) & (data.start < end)
     undetermined = int(data.count[unknown].sum())
     if undetermined:
         last_seen = data.start[unknown][thinned(int(unknown.sum()), 60)]
-        label = f"Undetermined, last seen ({undetermined:,})"
+        label = f"Last seen ({undetermined:,})"
         axes.plot(last_seen, 0 * last_seen, ">", color=INK, mfc="white", label=label, clip_on=False, zorder=4)
         axes.plot([end, end], [failures, failures + undetermined], color=GREY, lw=5, solid_capstyle="butt")
-    top = max(failures + undetermined, counted.allowed if counted else 0) * 1.15 + 1
+    top = max(failures + undetermined, in_all, counted.allowed if counted else 0) * 1.15 + 1
     if counted:
-        axes.plot(
-            [0, end],
-            [counted.allowed] * 2,
-            "--",
-            color=VERMILION,
-            label=f"Allowed ({counted.allowed:,})",
-            clip_on=False,
-            zorder=4,
-        )
+        label = f"Allowed ({counted.allowed:,})"
+        axes.plot([0, end], [counted.allowed] * 2, "--", color=VERMILION, label=label, clip_on=False, zorder=4)
+    axes.axvline(life, color=GREEN, lw=2.2, alpha=0.55, label="Required life")
     axes.axvline(end, color=INK, ls=":", label="Test time")
-    set_axis(axes, "x", 0.0, 1.04 * end, labelled("Time on test", unit))
+    set_axis(axes, "x", 0.0, 1.04 * last, labelled("Time on test", unit))
     scope = f"Failed in\n{counted.label}" if counted and counted.label != "the sample" else "Units failed"
     set_axis(axes, "y", 0.0, top, scope, whole=True)
     legend_above(axes)

@@ -1,17 +1,22 @@
 import csv
+import datetime as dt
 import hashlib
 import io
+import json
 import os
 import shutil
 import sqlite3
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import pytest
-from support import SAMPLES, lot_text, lotgate
+from support import DATA, SAMPLES, lot_text, lotgate
 
 from lotgate.pipeline import stages
 from lotgate.pipeline.batch import job, survey
 from lotgate.pipeline.batch.run import Batch
+from lotgate.pipeline.read_options import ReadOptions
 
 GOOD, BAD = lot_text(30, 0), lot_text(30, 2)
 
@@ -218,3 +223,31 @@ def test_init_gives_an_inbox_that_works_and_never_overwrites(tmp_path):
     assert done.stdout.split()[:4] == ["accept", "My", "product", "a:"]
     assert sorted(path.suffix for path in tmp_path.glob("record/reports/*/*/*")) == [".html", ".json", ".pdf"]
     assert lotgate("init", cwd=tmp_path).returncode == 2
+
+
+def test_verify_tells_an_altered_record_from_one_that_today_is_decided_otherwise(site):
+    # Version 0.1.0 only counted, and accepted both lots.
+    shutil.copytree(DATA / "stored" / "1" / "counted-only", site.out)
+    before = snapshot(site.out)
+    checks = json.loads(site.verify("--json").stdout)
+    assert [(each["lot"], each["status"]) for each in checks] == [
+        ("early_stated", "review"),
+        ("steeper_than_stated", "holds"),
+    ]
+    done = site.verify()
+    assert (done.returncode, done.stdout.split("Lots to review")[1].split()[-1]) == (3, "early_stated")
+    assert (snapshot(site.out), [verdict for _, verdict in site.verdicts()]) == (before, ["accept", "accept"])
+    next(site.out.glob("reports/*/*early*/*")).write_text("{}")
+    assert json.loads(site.verify("early_stated", "--json").stdout)[0]["status"] == "altered"
+
+
+def test_an_unfinished_lot_verifies_after_its_test_would_have_ended(site, monkeypatch):
+    site.put("lotgate.toml", site.spec + 'unit = "hours"\ntest_time = 1000\n')
+    site.put("a.csv", "start,end\n" + "2025-03-01 08:00,\n" * 30)
+    with monkeypatch.context() as then:
+        then.setattr(ReadOptions, "moment", lambda _: dt.datetime(2025, 3, 9).astimezone())
+        then.setattr(job, "executor_for", lambda *_: nullcontext((ThreadPoolExecutor(1), 1)))
+        run_here(site)
+    (record,) = site.ledger()
+    assert (record["verdict"], record["settings"]["as_of"]) == ("inconclusive", "2025-03-09T00:00:00")
+    assert site.verify().returncode == 0

@@ -1,0 +1,109 @@
+"""The questions that an acceptance must survive: do the lot's own times refute the requirement, or the model?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotgate.fitting import LifeData, Notice
+
+from .basis import Basis
+from .early_failures import EarlyFailures, early_failures
+from .model_free import Shortfall, model_free_risk, shortfall
+from .schemes.base import counted
+from .tally import Tested
+from .terms import Terms
+
+
+@dataclass(frozen=True)
+class Objections:
+    """What a lot's times say against a life. Each is None where they say nothing."""
+
+    shortfall: Shortfall | None
+    """Refutes the life itself."""
+    early_failures: EarlyFailures | None
+    """Refute the model."""
+    short_mean: float | None
+    """The average of the lives, where all are known and it falls short of the mean life."""
+
+    def __bool__(self) -> bool:
+        return any(found is not None for found in vars(self).values())
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the lot shows beyond its count at the test time."""
+
+    failed_by_life: int
+    failed_after_test: int
+    assumed_survivors: int
+    unfinished: int
+    model_free_confidence: float
+    objections: Objections
+
+
+def evidence_of(terms: Terms, basis: Basis, lot: Tested, test_time: float, level: float) -> Evidence:
+    data = lot.data
+    after = (data.start >= test_time) & (data.end > test_time) & ~data.survived
+    return Evidence(
+        int(data.count[data.end <= terms.life_on_test].sum()),
+        int(data.count[after].sum()),
+        lot.assumed,
+        lot.unfinished,
+        1.0 - model_free_risk(terms, data, test_time),
+        objections_to(terms, basis, data, level),
+    )
+
+
+def objections_to(terms: Terms, basis: Basis, data: LifeData, level: float) -> Objections:
+    mean = float(data.count @ data.end) / data.units if terms.criterion.name == "mean" else np.inf
+    short_mean = mean if mean < terms.life_on_test else None
+    return Objections(shortfall(terms, data), early_failures(terms, basis, data, level), short_mean)
+
+
+def refuted_requirement(terms: Terms, found: Shortfall) -> str:
+    return (
+        f"{found.failures:,} of {counted(found.units, 'unit')} failed by the required life, where at most "
+        f"{100 * (terms.criterion.fraction or 0):.10g}% may: too many to be chance (binomial p {_chance(found.p)})."
+    )
+
+
+def refuted_model(terms: Terms, objections: Objections) -> str:
+    """A clause that says which failures speak against the model."""
+    if (early := objections.early_failures) is None:
+        assert objections.short_mean is not None
+        return f"every life is known, and their mean is only {terms.duration(float(f'{objections.short_mean:.4g}'))}"
+    by, at = terms.duration(early.by), "at" if early.exact else "found at"
+    if early.failures == 1:
+        which = f"the failure {at} {by}"
+    elif early.failures == len(set(early.times)):
+        which = f"the failures {at} {', '.join(f'{time:,.10g}' for time in early.times[:-1])} and {by}"
+    elif early.times[0] == early.by:
+        which = f"the {early.failures:,} failures {at} {by}"
+    else:
+        which = f"the {early.failures:,} failures {at} {early.times[0]:,.10g} to {by}"
+    return f"{which} came too early for the assumed life law"
+
+
+def evidence_warnings(terms: Terms, data: LifeData, test_time: float, objections: Objections) -> Iterator[Notice]:
+    if early := objections.early_failures:
+        yield Notice(
+            "early-failures",
+            f"{counted(early.failures, 'unit')} had failed by {terms.duration(early.by)}, where the assumed life law "
+            f"expects {early.expected:.2g} even of a lot that only just meets the requirement (p {_chance(early.p)}). "
+            "Either the lot misses the requirement, or it does not follow that law.",
+        )
+    # Withholding the acceptance for this would let a lot gain by failing sooner, before the others were stopped.
+    run_on = (data.start > test_time) | ((data.start == test_time) & (data.end > test_time) & ~data.survived)
+    if not objections and test_time < terms.life_on_test and run_on.any():
+        found = shortfall(terms, LifeData(data.start[run_on], data.end[run_on], data.count[run_on]))
+        if found:
+            yield Notice(
+                "failed-when-run-on",
+                f"Of the {found.units:,} units followed beyond the test time, {found.failures:,} failed before the "
+                "required life. If they were a fair pick, the lot misses the requirement: run the others on too.",
+            )
+
+
+def _chance(p: float) -> str:
+    return "< 0.0001" if p < 1e-4 else f"= {p:.2g}"

@@ -1,0 +1,56 @@
+"""What a lot's own times say about the requirement, for it or against it, with no model of the life law."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from lotgate.fitting import LifeData
+from lotgate.fitting.numerics import quiet
+
+from .counts import Counts
+from .tally import Tally
+from .terms import Terms
+
+SIGNIFICANCE = 0.05
+_STAKES = (np.arange(20) + 1.0) / 20.0
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """More units failed by the required life than a lot that meets it would lose, but for a chance of `p`."""
+
+    failures: int
+    units: int
+    p: float
+
+
+def shortfall(terms: Terms, data: LifeData) -> Shortfall | None:
+    """The exact binomial test of a percentile Bq, at 5%: p = P(Binomial(units, q) ≥ failures by the life).
+
+    A unit that may have outlived the life is taken to have done so. A mean has no such test, since a rare, very long
+    life could make up for any sample (Bahadur and Savage 1956).
+    """
+    fraction, failures = terms.criterion.fraction, int(data.count[data.end <= terms.life_on_test].sum())
+    if fraction is None or not failures:
+        return None
+    p = float(special.betainc(failures, data.units - failures + 1, fraction))
+    return Shortfall(failures, data.units, p) if p <= SIGNIFICANCE else None
+
+
+@quiet
+def model_free_risk(terms: Terms, data: LifeData, test_time: float) -> float:
+    """The most often that a lot which misses the requirement does as well as this one, whatever its law.
+
+    For a percentile Bq it is P(Binomial(units, q) ≤ failed or undetermined at the life). For a mean and a longer test,
+    it is the same at the test time, with Markov's q = 1 - life / time. For a mean and a shorter test it is one over the
+    average of Π(1 - s + s·time / life) over stakes s, whose expectation is at most 1 (Kaplan 1987).
+    """
+    criterion, life = terms.criterion, terms.life_on_test
+    if criterion.name == "mean" and test_time <= life:
+        log_gains = [data.count @ np.log1p(stake * (data.start / life - 1.0)) for stake in _STAKES]
+        return min(float(np.exp(np.log(len(_STAKES)) - np.logaddexp.reduce(log_gains))), 1.0)
+    time = test_time if criterion.fraction is None else life
+    counts = Counts(lot_size=terms.lot_size if data.units <= (terms.lot_size or 0) else None)
+    least_failed = criterion.least_failed(terms.time_ratio(time))
+    return float(counts.at_most(Tally.of(data, time).at_worst, data.units, least_failed))
