@@ -175,7 +175,7 @@ def test_a_group_plan_needs_every_group():
 
     def verdict(*failures):
         rows = [
-            (900 if unit < failed else 1500, "F" if unit < failed else "S", f"T{group}")
+            (1400 if unit < failed else 1500, "F" if unit < failed else "S", f"T{group}")
             for group, failed in enumerate(failures)
             for unit in range(5)
         ]
