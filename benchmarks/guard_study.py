@@ -14,11 +14,11 @@ import pandas as pd
 from study import on_all_cores, print_table
 
 from lotgate.fitting import LifeData, Model, analyse
+from lotgate.plans.assumptions import choose_basis
 from lotgate.plans.criterion import Criterion
-from lotgate.plans.knowledge import knowledge_of
-from lotgate.plans.plan import design_plan
-from lotgate.plans.tally import Tested
-from lotgate.plans.terms import NoPlanError, Terms
+from lotgate.plans.lot_sample import LotSample
+from lotgate.plans.plan import Plan, make_plan
+from lotgate.plans.terms import Terms
 
 ROOT = Path(__file__).resolve().parents[1]
 CRITERIA = ("B1", "B10", "median", "mean")
@@ -105,10 +105,7 @@ def observe(lives, scheme, law):
 
 
 def plan_or_none(terms, basis, tested=None):
-    try:
-        return design_plan(terms, basis, tested)
-    except NoPlanError:
-        return None
+    return plan if isinstance(plan := make_plan(terms, basis, tested), Plan) else None
 
 
 def from_history(terms, bases, law):
@@ -127,7 +124,7 @@ def from_lot(terms, bases, data):
         plan = plan_or_none(terms, basis, data.units)
 
         def accepted(lot, plan=plan):
-            return bool(plan) and plan.scheme.judge(Tested(lot), plan.test_time).verdict == "accept"
+            return bool(plan) and plan.scheme.judge(LotSample(lot), plan.test_time).verdict == "accept"
 
         yield name, accepted(data)
         if name == "guarded" and data.exact.all():  # a complete lot of three times the life has the same shapes
@@ -148,7 +145,7 @@ def run_case(law_name, scheme, units, confidence, runs, criteria=CRITERIA):
             terms = Terms(life, criterion, confidence)
             history, lot = (
                 {
-                    name: knowledge_of(terms, None, analysis, guard=name == "guarded", from_history=apart).basis
+                    name: choose_basis(terms, None, analysis, guard=name == "guarded", from_history=apart)
                     for name in ("guarded", "unguarded")
                 }
                 for apart in (True, False)

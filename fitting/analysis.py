@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -19,7 +19,8 @@ from .goodness.ratio_tests import RatioTest, ratio_test
 from .intervals import standard_errors
 from .messages import InputError, Notice
 from .nonparametric import Steps, plotting_positions
-from .numerics import quiet
+from .numerics import Array, quiet
+from .region import ConfidenceRegion, confidence_regions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,6 +83,14 @@ class Analysis:
     shape_test: ShapeTest | None = None
     nested_tests: tuple[NestedTest, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    _regions: dict[object, tuple[ConfidenceRegion, ...]] = field(default_factory=dict, init=False)
+
+    def confidence_regions(self, levels: Array, finest: float, slack: float) -> tuple[ConfidenceRegion, ...]:
+        """Over all candidates, with any stated shapes held. They are kept, since every requirement has the same."""
+        if (key := (tuple(levels), finest, slack)) not in self._regions:
+            candidates = (self.shape_test.fixed,) if self.shape_test else self.candidates
+            self._regions[key] = confidence_regions([each.fit for each in candidates], levels, finest, slack)
+        return self._regions[key]
 
     def __getitem__(self, family: str) -> Candidate:
         return {candidate.fit.family.name: candidate for candidate in self.candidates}[family]
@@ -124,7 +133,17 @@ def analyse(
     nested: bool = False,
     progress: Progress | None = None,
 ) -> Analysis:
-    """Fit, test and select. `shape` states shapes of a single family; `nested` also tests nested pairs."""
+    """Fit each family, test each fit, and select the lowest AIC that Anderson-Darling does not reject at 5%.
+
+    Args:
+        data: The units.
+        family: A family or its name, a list or comma list of them, or "all"; by default the usual twelve.
+        shape: Stated shapes of a single family, which are then tested by the likelihood ratio.
+        bootstrap: The refits behind each p-value; 0 skips them.
+        seed: The seed of the bootstrap.
+        nested: Whether to test each family against the simpler ones that it contains.
+        progress: Called with what is being done, the steps done, and the steps in all.
+    """
     families = get_families(family)
     if shape:
         only_family(families).check_shapes(shape)

@@ -10,7 +10,7 @@ from .families import Family
 from .fit import Fit, Prepared
 from .likelihood import Likelihood, stretch
 from .numerics import Array, quiet
-from .region import Cloud
+from .region import ConfidenceRegion
 from .sample import condensed
 from .solver import maximise
 
@@ -20,7 +20,10 @@ _FEWEST_FAILURES = 5
 
 @quiet
 def lots_alike(pooled: Fit, lots: Sequence[LifeData]) -> float:
-    """The p-value of the likelihood-ratio test of one law against a law of that family for each lot."""
+    """The p-value of the likelihood-ratio test of one law against a law of that family for each lot.
+
+    2·(Σ max log L of each lot - max log L of `pooled`) is referred to chi-square (Wilks 1938).
+    """
     assert pooled.model is not None
     statistic, df = 0.0, -pooled.n_parameters
     for lot in lots:
@@ -36,18 +39,18 @@ def lots_alike(pooled: Fit, lots: Sequence[LifeData]) -> float:
 
 
 @quiet
-def shape_alike(clouds: Sequence[Cloud], lot: LifeData) -> tuple[Family, float] | None:
-    """The p-value for one shape shared by a lot and the history behind `clouds`, in its best one-shape family."""
-    simple = [cloud for cloud in clouds if len(cloud.family.shapes) == 1]
+def shape_alike(regions: Sequence[ConfidenceRegion], lot: LifeData) -> tuple[Family, float] | None:
+    """The p-value for one shape shared by a lot and the history behind `regions`, in its best one-shape family."""
+    simple = [region for region in regions if len(region.family.shapes) == 1]
     prepared = Prepared(lot)
     if not simple or lot.failures < _FEWEST_FAILURES or prepared.obstacle(free_shapes=1):
         return None
-    cloud = min(simple, key=lambda cloud: cloud.distance.min())
-    likelihood = Likelihood(cloud.family, prepared.short, prepared.centre)
-    rows: Array = np.r_[np.arange(0, len(cloud.distance), 2), cloud.distance.argmin()]
-    shapes = stretch(np.log(cloud.shapes[rows] - cloud.family.shapes[0].lower))
+    region = min(simple, key=lambda region: region.distance.min())
+    likelihood = Likelihood(region.family, prepared.short, prepared.centre)
+    rows: Array = np.r_[np.arange(0, len(region.distance), 2), region.distance.argmin()]
+    shapes = stretch(np.log(region.shapes[rows] - region.family.shapes[0].lower))
     free = np.c_[np.ones(len(rows), dtype=bool), np.arange(len(rows)) == len(rows) - 1]
     starts = np.c_[np.full(len(rows), prepared.centre_odds), shapes]
     values = maximise(likelihood, starts, likelihood.box, free, 0.02, 20).values
-    history = cloud.distance[rows[:-1]] ** 2 - cloud.distance.min() ** 2
-    return cloud.family, float(special.chdtrc(1, (history + 2.0 * (values.max() - values[:-1])).min()))
+    history = region.distance[rows[:-1]] ** 2 - region.distance.min() ** 2
+    return region.family, float(special.chdtrc(1, (history + 2.0 * (values.max() - values[:-1])).min()))

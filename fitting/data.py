@@ -47,7 +47,13 @@ class LifeData:
 
     @classmethod
     def from_times(cls, time: ArrayLike, failed: ArrayLike | None = None, count: ArrayLike | None = None) -> LifeData:
-        """Failure times; a unit whose `failed` is false survived past its time."""
+        """Failures and survivors with a time each.
+
+        Args:
+            time: When each row's units failed, or were last seen working.
+            failed: False for a row of survivors; by default all failed.
+            count: The units in each row; by default 1.
+        """
         times = _numbers(time, "time")
         flags = np.ones_like(times) if failed is None else _numbers(failed, "failed")
         if flags.shape != times.shape or not np.isin(flags, (0, 1)).all():
@@ -56,14 +62,20 @@ class LifeData:
 
     @classmethod
     def from_intervals(cls, start: ArrayLike, end: ArrayLike, count: ArrayLike | None = None) -> LifeData:
-        """Inspection data; an `end` of inf, NaN or None marks a survivor."""
+        """Inspection data.
+
+        Args:
+            start: When each row's units were last seen working; 0 if never.
+            end: When they were found failed; inf, NaN or None for survivors.
+            count: The units in each row; by default 1.
+        """
         starts, ends = _numbers(start, "start"), _numbers(end, "end")
         counts = np.ones(starts.shape, dtype=np.int64) if count is None else np.asarray(count)
         return cls(starts, np.where(np.isnan(ends), np.inf, ends), counts)
 
     @classmethod
     def pooled(cls, parts: Iterable[LifeData]) -> LifeData:
-        """All units of several data sets as one."""
+        """All the units of the data sets in `parts`, as one."""
         starts, ends, counts = zip(*((part.start, part.end, part.count) for part in parts), strict=True)
         return cls(np.concatenate(starts), np.concatenate(ends), np.concatenate(counts))
 

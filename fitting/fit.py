@@ -16,7 +16,7 @@ from .likelihood import Likelihood, stretch
 from .model import Model
 from .numerics import Array, logit, quiet
 from .sample import Sample, condensed, fittable
-from .search import Summit, find_summit
+from .search import Maximum, global_maximum
 from .solver import maximise
 
 Status = Literal["fitted", "limit", "no-fit"]
@@ -152,14 +152,14 @@ class Fit:
         return Likelihood(self.family, self.prepared.short, self.prepared.centre)
 
     @cached_property
-    def summit(self) -> Summit:
+    def maximum(self) -> Maximum:
         """The top of `likelihood`; without a model, the best point that a search reaches."""
         likelihood = self.likelihood
         if self.model is None:
             logs = [np.log(self.fixed.get(s.name, s.lower + 1.0) - s.lower) for s in self.family.shapes]
-            return find_summit(likelihood, np.r_[self.prepared.centre_odds, stretch(np.array(logs))], self.free)
+            return global_maximum(likelihood, np.r_[self.prepared.centre_odds, stretch(np.array(logs))], self.free)
         top = maximise(likelihood, likelihood.point(self.model)[None], likelihood.box, self.interior)
-        return Summit(top.points[0], float(top.values[0]), bool(top.converged[0]))
+        return Maximum(top.points[0], float(top.values[0]), bool(top.converged[0]))
 
     def crashed_by(self, error: Exception) -> Fit:
         reason = f"its formulas failed ({type(error).__name__}: {error})"
@@ -175,7 +175,16 @@ class Fit:
 
 
 def fit_family(data: LifeData, family: str | Family, shape: Mapping[str, float] | None = None) -> Fit:
-    """Fit one family by maximum likelihood, holding the shapes in `shape` at their values."""
+    """Fit one family by maximum likelihood.
+
+    log L = Σ log f(t) over exact failures + Σ log(F(end) - F(start)) over all other units
+    (Meeker and Escobar 1998, chapter 2).
+
+    Args:
+        data: The units.
+        family: A family, or its name.
+        shape: Shapes to hold at stated values, by name.
+    """
     return fit_prepared(Prepared(data), get_family(family), shape or {})
 
 
@@ -192,12 +201,12 @@ def fit_prepared(prepared: Prepared, family: Family, fixed: Mapping[str, float])
 
 
 def _search(blank: Fit) -> Fit:
-    family, prepared, summit = blank.family, blank.prepared, blank.summit
-    if not np.isfinite(summit.value):
+    family, prepared, maximum = blank.family, blank.prepared, blank.maximum
+    if not np.isfinite(maximum.value):
         return replace(blank, reason="every model of this family makes the data impossible")
 
     limits, free, abrupt = [], blank.free, False
-    for index, is_high in summit.edges:
+    for index, is_high in maximum.edges:
         shape = family.shapes[index]
         trend = f"the likelihood keeps rising as {shape.name} → {'∞' if is_high else f'{shape.lower:g}'}"
         law = shape.high if is_high else shape.low
@@ -208,7 +217,7 @@ def _search(blank: Fit) -> Fit:
         free[index + 1], abrupt = False, abrupt or isinstance(law, AbruptLimit)
 
     full = Likelihood(family, prepared.full, prepared.centre)
-    top = maximise(full, summit.point[None], full.box, free, 1e-7)
+    top = maximise(full, maximum.point[None], full.box, free, 1e-7)
     if not (top.converged[0] or (limits and np.isfinite(top.values[0]))):
         return replace(blank, reason="the search for a maximum did not converge")
     found = full.model(top.points[0])
@@ -220,5 +229,5 @@ def _search(blank: Fit) -> Fit:
         loglik=float(top.values[0]) + prepared.jacobian,
         reason=limits[0] if limits else None,
         abrupt=abrupt,
-        at_limit=tuple(family.shapes[index].name for index, _ in summit.edges),
+        at_limit=tuple(family.shapes[index].name for index, _ in maximum.edges),
     )

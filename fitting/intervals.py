@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .contour import Spots, Walk
 from .fit import Fit
 from .messages import InputError
 from .numerics import Array, expit, logit, quiet
+from .profile import Profile, ProfilePoints
 from .solver import derivatives
 
 _FAR_OUTSIDE = 3.0
@@ -56,7 +56,17 @@ def standard_errors(fit: Fit) -> dict[str, float] | None:
 def estimates(
     fit: Fit, confidence: float = 0.95, percents: Sequence[float] = (1, 10, 50), times: Sequence[float] = ()
 ) -> tuple[Estimate, ...]:
-    """The parameters, the B-lives for `percents`, the mean, and the reliability at each of `times`."""
+    """The parameters, B-lives, mean and reliabilities of a fit, with Wald and profile-likelihood intervals.
+
+    A Wald interval is estimate ± z·se on a log or log-odds scale. A profile interval is the range of the quantity
+    over the models whose deviance is at most z² (Meeker and Escobar 1998, chapter 8).
+
+    Args:
+        fit: One whose status is `fitted`.
+        confidence: The level of the two-sided intervals.
+        percents: The B-lives to estimate; 10 is the time by which 10% fail.
+        times: The times at which to estimate the reliability.
+    """
     if fit.status != "fitted":
         raise InputError(f"The {fit.family.name} fit has no intervals: {fit.reason}. Choose a fitted family.")
     if not (0 < confidence < 1 and all(0 < q < 100 for q in percents) and all(time > 0 for time in times)):
@@ -122,17 +132,16 @@ def _parameters(fit: Fit) -> list[_Quantity]:
 def _covariance(fit: Fit) -> Array | None:
     if fit.status != "fitted":
         return None
-    summit, columns = fit.summit, np.flatnonzero(fit.free)
-    information = -derivatives(fit.likelihood, summit.point[None], np.array([summit.value]), np.arange(1), columns)[1][
-        0
-    ]
+    maximum, columns = fit.maximum, np.flatnonzero(fit.free)
+    _, hessian = derivatives(fit.likelihood, maximum.point[None], np.array([maximum.value]), np.arange(1), columns)
+    information = -hessian[0]
     if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min() <= 0:
         return None
     return np.linalg.inv(information)
 
 
 def _delta(measure: Measure, fit: Fit, covariance: Array) -> tuple[Array, Array]:
-    point, steps = fit.summit.point, _STEP * np.eye(len(fit.free))[fit.free]
+    point, steps = fit.maximum.point, _STEP * np.eye(len(fit.free))[fit.free]
     gradient = (measure(point + steps) - measure(point - steps)) / (2.0 * _STEP)
     return measure(point[None])[0], np.sqrt(np.einsum("i...,ij,j...->...", gradient, covariance, gradient))
 
@@ -140,14 +149,14 @@ def _delta(measure: Measure, fit: Fit, covariance: Array) -> tuple[Array, Array]
 def _boundary(fit: Fit, z: float) -> Array:
     """Points over the whole surface at deviance z². A quantity's profile interval is its range there."""
     shapes = (np.flatnonzero(fit.free[1:]) + 1).tolist()
-    walk = Walk(fit.likelihood, fit.summit.value, 0, fit.free)
-    spots = Spots(fit.summit.point[None], np.zeros(1))
+    profile = Profile(fit.likelihood, fit.maximum.value, 0, fit.free)
+    traced = ProfilePoints(fit.maximum.point[None], np.zeros(1))
     for along, count in zip(shapes[::-1], (160,) if len(shapes) == 1 else (24, 14), strict=False):
-        walk = walk.then(along)
-        spots = walk.fill(walk.scan(np.unique(spots.points, axis=0), step=1.5), z, count)
-    walk = walk.then(0)
-    crossings = walk.cross(walk.scan(spots.points, step=1.5), np.array([z]))[0]
-    return np.r_[spots.points, crossings.points]
+        profile = profile.over(along)
+        traced = profile.fill(profile.scan(np.unique(traced.points, axis=0), step=1.5), z, count)
+    profile = profile.over(0)
+    crossings = profile.crossings(profile.scan(traced.points, step=1.5), np.array([z]))[0]
+    return np.r_[traced.points, crossings.points]
 
 
 def _estimate(
@@ -156,7 +165,7 @@ def _estimate(
     def restored(*values: Array | float) -> list[float]:
         return [float(value) for value in quantity.restore(np.array(values))]
 
-    centre = quantity.measure(fit.summit.point[None])[0]
+    centre = quantity.measure(fit.maximum.point[None])[0]
     (value,) = restored(centre)
     standard_error = wald = profile = None
     if covariance is not None and np.isfinite(error := _delta(quantity.measure, fit, covariance)[1]):

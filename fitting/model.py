@@ -22,7 +22,7 @@ class Model:
 
     @classmethod
     def of(cls, family: str | Family, /, scale: float = 1.0, **shapes: float) -> Model:
-        """A model from its named parameters: `Model.of("weibull", shape=1.5, scale=1000)`."""
+        """The model of `family` with that `scale` and `shapes`: `Model.of("weibull", shape=1.5, scale=1000)`."""
         chosen = get_family(family)
         chosen.check_shapes(shapes)
         if missing := [name for name in chosen.shape_names if name not in shapes]:
@@ -47,25 +47,29 @@ class Model:
 
     @quiet
     def log_odds(self, time: ArrayLike) -> Array:
-        """log(F / S) at each time."""
+        """log(F / S) at `time`."""
         x = np.log(np.asarray(time, dtype=float)) - self.log_scale
         return np.where(np.isinf(x), x, self.family.log_odds(x, self.shapes))
 
     @quiet
     def cdf(self, time: ArrayLike) -> Array:
+        """F: the fraction failed by `time`."""
         return expit(self.log_odds(time))
 
     @quiet
     def survival(self, time: ArrayLike) -> Array:
+        """S = 1 - F: the reliability at `time`."""
         return expit(-self.log_odds(time))
 
     @quiet
     def log_pdf(self, time: ArrayLike) -> Array:
+        """log f at `time`."""
         log_time = np.log(np.asarray(time, dtype=float))
         return self.family.log_density(log_time - self.log_scale, self.shapes) - log_time
 
     @quiet
     def hazard(self, time: ArrayLike) -> Array:
+        """f / S: the failure rate at `time`."""
         return np.exp(self.log_pdf(time) + softplus(self.log_odds(time)))
 
     @quiet

@@ -20,7 +20,7 @@ class Steps:
 
 @quiet
 def product_limit(failed: Array, at_risk: Array) -> Array:
-    """The fraction failed after each column."""
+    """The fraction failed after each column: 1 - Π(1 - failed / at risk) (Kaplan and Meier 1958)."""
     return 1.0 - np.cumprod(1.0 - np.where(failed > 0, failed / at_risk, 0.0), axis=-1)
 
 
@@ -28,7 +28,7 @@ def product_limit(failed: Array, at_risk: Array) -> Array:
 def turnbull(first: Array, last: Array, counts: Array, iterations: int) -> Array:
     """Cumulative mass of cells 0 to max(last) - 1, where each column of `counts` lies in first:last.
 
-    Turnbull's self-consistency iteration, for each row of `counts`.
+    Turnbull's (1976) self-consistency iteration, for each row of `counts`.
     """
     from scipy import sparse
 

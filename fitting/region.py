@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .contour import Spots, Walk
 from .families import Family
 from .fit import Fit
 from .numerics import Array, quiet
+from .profile import Profile, ProfilePoints
 
 # A law with a hard end gains about this much in -2 log L by ending at the extreme unit, whatever the
 # truth. Unless it is taken off, that gain pushes the true law out of the region.
@@ -17,7 +17,7 @@ _ABRUPT_GAIN = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Cloud:
+class ConfidenceRegion:
     """Shapes of one family (a row each), with the distance of each from the data's best explanation.
 
     The squared distance is the model's deviance within its family, at its best scale, plus the amount
@@ -35,37 +35,39 @@ class Cloud:
 
 
 @quiet
-def plausible_models(fits: Sequence[Fit], levels: Array, finest: float, slack: float) -> tuple[Cloud, ...]:
+def confidence_regions(fits: Sequence[Fit], levels: Array, finest: float, slack: float) -> tuple[ConfidenceRegion, ...]:
     """Trace the contour at each of `levels`, and most closely at `finest`; empty if the data bound no shape."""
     if fits[0].prepared.obstacle(free_shapes=1):
         return ()
     # A family without a proper maximum still has models that explain the data, so it stays in.
-    usable = [fit for fit in fits if not fit.crashed and np.isfinite(fit.summit.value)]
+    usable = [fit for fit in fits if not fit.crashed and np.isfinite(fit.maximum.value)]
     scores = np.array([_score(fit) for fit in usable])
     behind = np.maximum(scores - scores.min(initial=np.inf) - slack, 0.0)
     return tuple(
-        _cloud(fit, excess - _ABRUPT_GAIN * fit.abrupt, levels, finest)
+        _region(fit, excess - _ABRUPT_GAIN * fit.abrupt, levels, finest)
         for fit, excess in zip(usable, behind, strict=True)
         if excess <= levels[-1] ** 2
     )
 
 
 def _score(fit: Fit) -> float:
-    loglik = fit.summit.value + fit.prepared.jacobian if fit.loglik is None else fit.loglik
+    loglik = fit.maximum.value + fit.prepared.jacobian if fit.loglik is None else fit.loglik
     return 2.0 * max(fit.n_parameters, 2) - 2.0 * loglik + _ABRUPT_GAIN * fit.abrupt
 
 
-def _cloud(fit: Fit, excess: float, levels: Array, finest: float) -> Cloud:
+def _region(fit: Fit, excess: float, levels: Array, finest: float) -> ConfidenceRegion:
     """`excess` is the squared distance of the fit itself."""
-    spots = summit = Spots(fit.summit.point[None], np.sqrt([max(excess, 0.0)]))
+    traced = maximum = ProfilePoints(fit.maximum.point[None], np.sqrt([max(excess, 0.0)]))
     if shapes := np.flatnonzero(fit.free[1:]).tolist():
-        walk = Walk(fit.likelihood, fit.summit.value + excess / 2.0, 0, fit.free).then(shapes[-1] + 1)
-        scan = walk.scan(summit.points, step=0.75)
-        spots = Spots.joined(summit, scan, walk.cross(scan, levels)[0], walk.fill(scan, finest, 24))
-        spots = spots[spots.height <= levels[-1]]
+        profile = Profile(fit.likelihood, fit.maximum.value + excess / 2.0, 0, fit.free).over(shapes[-1] + 1)
+        scan = profile.scan(maximum.points, step=0.75)
+        traced = ProfilePoints.joined(maximum, scan, profile.crossings(scan, levels)[0], profile.fill(scan, finest, 24))
+        traced = traced[traced.root_deviance <= levels[-1]]
     if len(shapes) == 2:
-        walk = walk.then(shapes[0] + 1)
-        scan = walk.scan(np.unique(spots.points, axis=0), step=3.0)
-        spots = Spots.joined(spots, scan[scan.height <= levels[-1]], walk.cross(scan, levels)[0])
-    values = np.array(fit.likelihood.shapes(spots.points)).reshape(len(fit.family.shapes), len(spots.height))
-    return Cloud(fit.family, values.T, spots.height)
+        profile = profile.over(shapes[0] + 1)
+        scan = profile.scan(np.unique(traced.points, axis=0), step=3.0)
+        traced = ProfilePoints.joined(
+            traced, scan[scan.root_deviance <= levels[-1]], profile.crossings(scan, levels)[0]
+        )
+    values = np.array(fit.likelihood.shapes(traced.points)).reshape(len(fit.family.shapes), len(traced.root_deviance))
+    return ConfidenceRegion(fit.family, values.T, traced.root_deviance)

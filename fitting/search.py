@@ -7,7 +7,7 @@ import numpy as np
 
 from .likelihood import Likelihood, stretch
 from .numerics import Array, quiet
-from .solver import Climb, maximise
+from .solver import LocalMaxima, maximise
 
 _FLAT = 1e-6
 _FAR = 4.0
@@ -15,7 +15,7 @@ _MODEST_LIMITS = np.array([14.0, 20.0, 30.0, 60.0, 120.0, 300.0, np.inf])
 
 
 @dataclass(frozen=True)
-class Summit:
+class Maximum:
     point: Array
     value: float
     converged: bool
@@ -30,7 +30,7 @@ def scan_axis(low: float, high: float, step: float) -> Array:
 
 
 @quiet
-def find_summit(likelihood: Likelihood, start: Array, free: Array) -> Summit:
+def global_maximum(likelihood: Likelihood, start: Array, free: Array) -> Maximum:
     """Maximise over the `free` coordinates; the others keep their values from `start`."""
     searched = np.flatnonzero(free[1:]) + 1
     if not searched.size:
@@ -45,14 +45,14 @@ def find_summit(likelihood: Likelihood, start: Array, free: Array) -> Summit:
 
     # Only contenders are worth the many steps that a stiff ridge can take.
     contend = rough.values >= rough.values.max() - 10.0
-    climb = maximise(likelihood, rough.points[contend], likelihood.box, moving[contend], iterations=150)
-    summit = _best(maximise(likelihood, _best(climb).point[None], likelihood.box, free, 1e-12, 50))
-    return _as_limit(likelihood, summit, climb, free) or summit
+    maxima = maximise(likelihood, rough.points[contend], likelihood.box, moving[contend], iterations=150)
+    maximum = _best(maximise(likelihood, _best(maxima).point[None], likelihood.box, free, 1e-12, 50))
+    return _as_limit(likelihood, maximum, maxima, free) or maximum
 
 
-def _best(climb: Climb) -> Summit:
-    best = int(climb.values.argmax())
-    return Summit(climb.points[best], float(climb.values[best]), bool(climb.converged[best]))
+def _best(maxima: LocalMaxima) -> Maximum:
+    best = int(maxima.values.argmax())
+    return Maximum(maxima.points[best], float(maxima.values[best]), bool(maxima.converged[best]))
 
 
 def _holding(free: Array, held: Array) -> Array:
@@ -60,7 +60,7 @@ def _holding(free: Array, held: Array) -> Array:
     return free & (np.arange(len(free)) != held[:, None])
 
 
-def _profiles(likelihood: Likelihood, start: Array, free: Array, searched: Array) -> tuple[Climb, Array]:
+def _profiles(likelihood: Likelihood, start: Array, free: Array, searched: Array) -> tuple[LocalMaxima, Array]:
     """A rough profile along each shape, and which coordinate each of its rows holds."""
     low, high = box = likelihood.box
     axes = [scan_axis(low[i], high[i], 0.75 * len(searched)) for i in searched]
@@ -87,23 +87,23 @@ def _peaks(values: Array, rows: Array) -> Array:
     return np.union1d(highest(peaks, 3), highest(rows[values[rows] > values.max() - 1.0], 6))
 
 
-def _as_limit(likelihood: Likelihood, summit: Summit, rivals: Climb, free: Array) -> Summit | None:
-    """The summit as a limit, if a shape can go to an end of its range at no cost."""
+def _as_limit(likelihood: Likelihood, maximum: Maximum, rivals: LocalMaxima, free: Array) -> Maximum | None:
+    """The maximum as a limit, if a shape can go to an end of its range at no cost."""
     low, high = box = likelihood.box
-    far = np.flatnonzero(free & (np.abs(summit.point) > _FAR) & (np.arange(len(free)) > 0))
-    if not far.size or not np.isfinite(summit.value):
+    far = np.flatnonzero(free & (np.abs(maximum.point) > _FAR) & (np.arange(len(free)) > 0))
+    if not far.size or not np.isfinite(maximum.value):
         return None
-    pushed = np.tile(summit.point, (len(far), 1))
-    pushed[np.arange(len(far)), far] = np.where(summit.point > 0, high, low)[far]
+    pushed = np.tile(maximum.point, (len(far), 1))
+    pushed[np.arange(len(far)), far] = np.where(maximum.point > 0, high, low)[far]
     edge = maximise(likelihood, pushed, box, _holding(free, far), 1e-8, 30)
     points, values = np.r_[edge.points, rivals.points], np.r_[edge.values, rivals.values]
     at_end = ((points == low) | (points == high))[:, far]
-    level = at_end.any(axis=1) & (values >= summit.value - max(_FLAT, 1e-12 * abs(summit.value)))
+    level = at_end.any(axis=1) & (values >= maximum.value - max(_FLAT, 1e-12 * abs(maximum.value)))
     if not level.any():
-        if summit.converged:
+        if maximum.converged:
             return None
         # Still climbing far out, towards a law with a threshold, on a ridge too sharp to follow further.
-        return Summit(summit.point, summit.value, False, _edges(summit.point, far))
+        return Maximum(maximum.point, maximum.value, False, _edges(maximum.point, far))
     point, reached = points[level][0], far[at_end[level].any(axis=0)]
     index = far[at_end[level][0]][:1]
 
@@ -112,7 +112,7 @@ def _as_limit(likelihood: Likelihood, summit: Summit, rivals: Climb, free: Array
     starts[:, index] = np.clip(np.sign(point[index]) * stretch(_MODEST_LIMITS)[:, None], low[index], high[index])
     back = maximise(likelihood, starts, box, _holding(free, index), 1e-8, 30)
     first = int((back.values >= back.values[-1] - 2e-5).argmax())
-    return Summit(back.points[first], float(back.values[first]), True, _edges(point, reached))
+    return Maximum(back.points[first], float(back.values[first]), True, _edges(point, reached))
 
 
 def _edges(point: Array, coordinates: Array) -> tuple[tuple[int, bool], ...]:

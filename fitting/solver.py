@@ -14,7 +14,7 @@ _BACKTRACK = np.array([0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5])
 
 
 @dataclass(frozen=True)
-class Climb:
+class LocalMaxima:
     points: Array
     values: Array
     converged: Array
@@ -28,7 +28,7 @@ def maximise(
     free: Array,
     tolerance: float = 1e-9,
     iterations: int = 100,
-) -> Climb:
+) -> LocalMaxima:
     """Climb from each row of `starts`, moving the coordinates where `free` (one row, or one each) is true.
 
     A row has converged when a Newton step promises less than `tolerance`, or nothing above the
@@ -73,7 +73,7 @@ def maximise(
         stuck = ~better & ~done
         converged[rows] = done | (stuck & (promise < np.maximum(1e-5, 1e-10 * np.abs(value))))
         rows = rows[~done & ~stuck]
-    return Climb(points, values, converged)
+    return LocalMaxima(points, values, converged)
 
 
 def derivatives(objective: Objective, points: Array, values: Array, rows: Array, columns: Array) -> tuple[Array, Array]:

@@ -10,20 +10,22 @@ from typing import Any, Literal, Unpack
 
 from lotgate.fitting import InputError
 from lotgate.fitting.analysis import Progress
-from lotgate.plans import NoPlanError, Table
+from lotgate.plans import Table
+from lotgate.plans.assumptions import stated_model
 from lotgate.plans.basis import KnownShape
-from lotgate.plans.counts import Counts
-from lotgate.plans.knowledge import stated_model
+from lotgate.plans.count_model import CountModel
 from lotgate.plans.tables import plan_table
 from lotgate.reports import Result
+from lotgate.reports.findings import Findings
 
 from . import saved_plan
+from .fit_stage import families_of
+from .gate import Gate, load_files, open_gate
 from .inputs import Data, read_lots
 from .output import write_files, write_results
-from .provenance import blank_result
 from .settings import Settings, StrPath, checked_list, criterion_of, load_spec
 from .spec import FILE_SETTINGS, Failures, Positive, Probability, Spec
-from .stages import Gate, decide_lot, families_of, load_files, open_gate, plan_ahead, read_lot_file, with_fit
+from .stages import decide_lot, fit_alone, plan_ahead
 
 # The grids that the papers use.
 _CONFIDENCES = (0.75, 0.90, 0.95, 0.99)
@@ -40,9 +42,21 @@ def run(
     progress: Progress | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
-    """Decide one lot. With `out`, also write its JSON and reports into that folder."""
+    """Decide one lot.
+
+    Args:
+        lot: A file, a DataFrame, a dict of columns, an array of failure times or a `LifeData`.
+        spec: A TOML file of settings.
+        history: Earlier life data to fit the model to, in any of the same forms; by default the lot itself.
+        out: A folder for the JSON and the reports. Without it nothing is written.
+        progress: Called with what is being done, the steps done, and the steps in all.
+        settings: Any setting, such as `life=1000`. These override the spec.
+
+    Raises:
+        InputError: If the data or the settings cannot be used, or an acceptance depends on how the file is read.
+    """
     gate = _gate(spec, history, settings, progress)
-    reading = read_lot_file(gate, lot)
+    reading = gate.read(lot)
     if len(reading.lots) > 1:
         raise InputError(f"The data hold {len(reading.lots)} lots: call run_lots, for a result for each.")
     return _written([decide_lot(gate, reading, reading.lots[0], progress)], out, gate.spec, lot)[0]
@@ -57,9 +71,12 @@ def run_lots(
     progress: Progress | None = None,
     **settings: Unpack[Settings],
 ) -> tuple[Result, ...]:
-    """As `run`, for data whose `lot` column may name several lots."""
+    """A result for each lot that the `lot` column of `lots` names.
+
+    `spec`, `history`, `out`, `progress` and `settings` are as in `run`.
+    """
     gate = _gate(spec, history, settings, progress)
-    reading = read_lot_file(gate, lots)
+    reading = gate.read(lots)
     return _written([decide_lot(gate, reading, lot, progress) for lot in reading.lots], out, gate.spec, lots)
 
 
@@ -71,12 +88,18 @@ def fit(
     progress: Progress | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
-    """Fit the candidate families, test them and their nested pairs, and select one."""
+    """Fit the candidate families, test them and their nested pairs, and select one.
+
+    Args:
+        data: A file, a DataFrame, a dict of columns, an array of failure times or a `LifeData`.
+        spec: A TOML file of settings.
+        out: A folder for the JSON and the reports. Without it nothing is written.
+        progress: Called with what is being done, the steps done, and the steps in all.
+        settings: Any setting, such as `family="weibull"`. With `life`, the reliability there is estimated too.
+    """
     loaded = load_spec(spec, settings).model_copy(update={"history": None, "plan": None})
-    blank, reading = blank_result(loaded, load_files(loaded)), read_lots(data, loaded, loaded.test_time, None)
-    result = with_fit(blank, "data", reading, loaded, progress, nested=True)
-    result = replace(result, data=reading.data, warnings=(*result.warnings, *result.extrapolations))
-    return _written([result], out, loaded, data)[0]
+    files, reading = load_files(loaded), read_lots(data, loaded, loaded.test_time, None)
+    return _written([fit_alone(loaded, files, reading, progress)], out, loaded, data)[0]
 
 
 def plan(
@@ -89,25 +112,30 @@ def plan(
     progress: Progress | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
-    """Design the test. `save` freezes the plan in a file, and `instruction` writes a one-page PDF for the lab.
+    """Design the test, before any unit is tested.
 
-    Raises `NoPlanError` if no plan meets the settings.
+    Args:
+        spec: A TOML file of settings.
+        history: Earlier life data to fit the model to, in any form that `run` takes.
+        out: A folder for the JSON and the reports.
+        save: A file in which to freeze the plan, for the setting `plan`.
+        instruction: A PDF file for a one-page instruction to the lab.
+        progress: Called with what is being done, the steps done, and the steps in all.
+        settings: Any setting, such as `life=1000`. These override the spec.
+
+    Raises:
+        NoPlanError: If no plan meets the settings.
     """
     gate = _gate(spec, history, settings, progress, afresh=save is not None)
-    result = plan_ahead(gate)
-    if result.planning and result.planning.no_plan:
-        raise NoPlanError(result.planning.no_plan)
-    files = {}
+    findings, files = plan_ahead(gate), {}
     if save is not None:
-        frozen = saved_plan.freeze(result)
-        result, files[Path(save)] = (
-            replace(result, fingerprint=frozen["fingerprint"]),
-            saved_plan.as_text(frozen).encode(),
-        )
+        frozen = saved_plan.freeze(Result(findings))
+        findings = replace(findings, provenance=replace(findings.provenance, fingerprint=frozen["fingerprint"]))
+        files[Path(save)] = saved_plan.as_text(frozen).encode()
     if instruction is not None:
-        files[Path(instruction)] = result.to_instruction_pdf()
+        files[Path(instruction)] = Result(findings).to_instruction_pdf()
     write_files(files, _inputs(gate.spec, spec))
-    return _written([result], out, gate.spec, save)[0]
+    return _written([findings], out, gate.spec, save)[0]
 
 
 def table(
@@ -120,7 +148,17 @@ def table(
     quality_ratio: float | Sequence[float] = _QUALITY_RATIOS,
     **settings: Any,
 ) -> Table:
-    """A grid of plans for a stated law. `c` defaults to 0 to 10, or to 2 for `oc`."""
+    """A grid of single plans for a stated law, with a cell for each combination of the lists.
+
+    Args:
+        quantity: The smallest n, the chance of acceptance, or the least multiple of the life that passes.
+        spec: A TOML file of settings.
+        confidence: One minus the consumer's risk.
+        c: The failures allowed; by default 0 to 10, or 2 for `oc`.
+        time_ratio: The test time over the required life.
+        quality_ratio: For `oc`, the true life over the required life.
+        settings: The law, as `family` and `shape`, and any other setting.
+    """
     loaded = load_spec(spec, settings)
     model = stated_model(families_of(loaded), loaded.shape)
     if model is None:
@@ -128,7 +166,7 @@ def table(
     return plan_table(
         quantity,
         KnownShape(criterion_of(loaded), model),
-        Counts(loaded.count_model, loaded.lot_size),
+        CountModel(loaded.count_model, loaded.lot_size),
         checked_list("confidence", confidence, Probability),
         checked_list("c", ([2] if quantity == "oc" else range(11)) if c is None else c, Failures),
         checked_list("time_ratio", time_ratio, Positive),
@@ -159,5 +197,5 @@ def _inputs(spec: Spec, other: object) -> list[Path]:
     return [Path(each) for each in named if isinstance(each, str | os.PathLike)]
 
 
-def _written(results: Sequence[Result], out: StrPath | None, spec: Spec, source: object) -> tuple[Result, ...]:
-    return tuple(results if out is None else write_results(results, Path(out), _inputs(spec, source)))
+def _written(found: Sequence[Findings], out: StrPath | None, spec: Spec, source: object) -> tuple[Result, ...]:
+    return tuple(map(Result, found) if out is None else write_results(found, Path(out), _inputs(spec, source)))

@@ -1,18 +1,28 @@
-"""Cross-checks between a lot and the model that judges it. They warn; they never change a verdict."""
+"""Cross-checks between the data and the model. They warn; they never change a verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from lotgate.fitting import Analysis, LifeData, Notice, analyse
+from lotgate.fitting import Analysis, Estimate, LifeData, Notice, analyse
 from lotgate.fitting.comparison import lots_alike, shape_alike
-from lotgate.plans import Plan
 from lotgate.plans.guard import Guard
+from lotgate.plans.rule import DecisionRule, NoPlan
 
-from .reading import Reading
+from .reading import Lot, Reading
 from .spec import Spec
 
 # These run on every lot, so a level of 5% would raise a false alarm every few weeks.
 _ALARM = 0.01
 _DOUBTS = ("shape-contradicted", "stated-model-rejected", "all-rejected")
+
+
+def open_questions(lots: Iterable[Lot]) -> tuple[Notice, ...]:
+    return tuple(dict.fromkeys(question.notice for lot in lots for question in lot.questions))
+
+
+def extrapolations(estimates: Iterable[Estimate]) -> Iterator[Notice]:
+    if names := ", ".join(estimate.name for estimate in estimates if estimate.extrapolated):
+        message = f"These figures lie far outside the times observed, and rest on the family alone: {names}."
+        yield Notice("extrapolated", message)
 
 
 def pooled_lots(reading: Reading, analysis: Analysis) -> Iterator[Notice]:
@@ -28,13 +38,13 @@ def pooled_lots(reading: Reading, analysis: Analysis) -> Iterator[Notice]:
         )
 
 
-def lot_against_plan(lot: LifeData, plan: Plan | None, spec: Spec) -> Iterator[Notice]:
+def lot_against_plan(lot: LifeData, rule: DecisionRule | NoPlan, spec: Spec) -> Iterator[Notice]:
     """For a plan whose model was not fitted to this lot."""
-    if plan is None or plan.model_free:
+    if isinstance(rule, NoPlan) or rule.model_free:
         return
-    basis = plan.basis
+    basis = rule.basis
     if isinstance(basis, Guard):
-        if (found := shape_alike(basis.clouds, lot)) and found[1] < _ALARM:
+        if (found := shape_alike(basis.regions, lot)) and found[1] < _ALARM:
             yield Notice(
                 "shape-drift",
                 f"The lot's failures do not have the {found[0].name} shape of the history (likelihood-ratio "

@@ -5,11 +5,11 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from lotgate.fitting import InputError
 from lotgate.reports import Result
+from lotgate.reports.findings import Findings
 from lotgate.reports.fonts import with_font_warning
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -23,11 +23,11 @@ def safe_name(name: str) -> str:
     kept = kept.encode()[:_LONGEST_NAME].decode(errors="ignore").strip(". ")
     if kept == name and name and not _WINDOWS_DEVICES.match(name):
         return name
-    return f"{kept.replace('.', '_')}-{_short_hash(name)}".lstrip("-")
+    return f"{kept.replace('.', '_')}-{sha256(name.encode(errors='backslashreplace'))[:8]}".lstrip("-")
 
 
-def _short_hash(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:8]
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def rendered(result: Result) -> dict[str, bytes]:
@@ -38,14 +38,14 @@ def rendered(result: Result) -> dict[str, bytes]:
     return files
 
 
-def write_results(results: Iterable[Result], folder: Path, inputs: Iterable[Path]) -> list[Result]:
-    """The results, each with the files that were written for it."""
+def write_results(found: Iterable[Findings], folder: Path, inputs: Iterable[Path]) -> list[Result]:
+    """A result for each, with the files that were written for it."""
     written, inputs = [], list(inputs)
-    for result in map(with_font_warning, results):
-        name = safe_name(result.name)
-        files = {folder / f"{name}.{kind}": content for kind, content in rendered(result).items()}
+    for findings in map(with_font_warning, found):
+        name = safe_name(findings.name)
+        files = {folder / f"{name}.{kind}": content for kind, content in rendered(Result(findings)).items()}
         write_files(files, inputs)
-        written.append(replace(result, files=tuple(files)))
+        written.append(Result(findings, tuple(files)))
     return written
 
 

@@ -2,23 +2,22 @@
 
 import hashlib
 import json
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from lotgate.fitting import InputError, Model, Notice, get_family
-from lotgate.fitting.region import Cloud
+from lotgate.fitting.region import ConfidenceRegion
 from lotgate.plans.basis import Basis, DistributionFree, KnownShape
-from lotgate.plans.counts import Counts
+from lotgate.plans.count_model import CountModel
+from lotgate.plans.designs import Option
 from lotgate.plans.guard import Guard
-from lotgate.plans.kinds import Option
 from lotgate.plans.plan import Plan
-from lotgate.plans.planning import Planning, guard_cost
-from lotgate.plans.schemes import SCHEMES
+from lotgate.plans.sampling import SCHEMES
 from lotgate.plans.terms import Terms
 from lotgate.reports import Result
-from lotgate.reports.result import version
+from lotgate.reports.findings import version
 
 from .reading import Upload
 from .settings import criterion_of, flag, terms_of
@@ -27,6 +26,14 @@ from .spec import Spec
 FORMAT = 1
 _KIND = "lotgate plan"
 _BINDING = (*(field.name for field in fields(Terms)), "reliability", "family", "shape", "guard")
+
+
+@dataclass(frozen=True)
+class SavedPlan:
+    plan: Plan
+    fingerprint: str
+    warnings: tuple[Notice, ...]
+    """As they stood when it was saved, those about its history included."""
 
 
 def freeze(result: Result) -> dict[str, Any]:
@@ -47,8 +54,8 @@ def freeze(result: Result) -> dict[str, Any]:
         "model": plan.basis.model and {"family": plan.basis.model.family.name, **plan.basis.model.named_shapes},
         "guard": guard and {"shift": guard.shift, "unseen": guard.unseen},
         "plausible": [
-            {"family": cloud.family.name, "distance": cloud.distance.tolist(), "shapes": cloud.shapes.T.tolist()}
-            for cloud in (guard.clouds if guard else ())
+            {"family": region.family.name, "distance": region.distance.tolist(), "shapes": region.shapes.T.tolist()}
+            for region in (guard.regions if guard else ())
         ],
     }
     return {"fingerprint": _fingerprint(content), **content}
@@ -60,13 +67,13 @@ def as_text(frozen: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def thaw(file: Upload, spec: Spec) -> tuple[Spec, Planning, str]:
-    """The spec with the plan's settings, the plan exactly as it was saved, and its fingerprint."""
+def thaw(file: Upload, spec: Spec) -> tuple[Spec, SavedPlan]:
+    """The spec with the plan's settings, and the plan exactly as it was saved."""
     fingerprint, content = _open(file)
     try:
         agreed = Spec.model_validate(content["settings"])
         terms, summary = terms_of(agreed), content["plan"]
-        scheme = SCHEMES[summary["scheme"]](**content["scheme"] | {"counts": Counts(**content["scheme"]["counts"])})
+        scheme = SCHEMES[summary["scheme"]](**content["scheme"] | {"counts": CountModel(**content["scheme"]["counts"])})
         trade_off = tuple(Option(**option) for option in summary.get("trade_off", ()))
         plan = Plan(summary["kind"], scheme, summary["test_time"], terms, _basis(content, terms), trade_off)
         warnings = tuple(Notice(**warning) for warning in content["warnings"])
@@ -78,7 +85,7 @@ def thaw(file: Upload, spec: Spec) -> tuple[Spec, Planning, str]:
     # Given for the file of this lot, `units` adds survivors; inherited from the plan, it would invent them.
     inherited = {key: getattr(agreed, key) for key in _BINDING if key != "units"}
     inherited |= {"product": spec.product or agreed.product, "unit": agreed.unit or spec.unit}
-    return (spec.model_copy(update=inherited), Planning(terms, plan, None, guard_cost(plan), warnings), fingerprint)
+    return spec.model_copy(update=inherited), SavedPlan(plan, fingerprint, warnings)
 
 
 def _open(file: Upload) -> tuple[str, dict[str, Any]]:
@@ -110,15 +117,15 @@ def _basis(content: dict[str, Any], terms: Terms) -> Basis:
     model = Model.of(shapes.pop("family"), **shapes)
     if not content["plausible"]:
         return KnownShape(terms.criterion, model, content["plan"]["basis"])
-    clouds = [
-        Cloud(
+    regions = [
+        ConfidenceRegion(
             get_family(each["family"]),
             np.reshape(each["shapes"], (-1, len(each["distance"]))).T,
             np.array(each["distance"]),
         )
         for each in content["plausible"]
     ]
-    return Guard(terms.criterion, model, clouds, confidence=terms.confidence, independent=True, **content["guard"])
+    return Guard(terms.criterion, model, regions, confidence=terms.confidence, independent=True, **content["guard"])
 
 
 def _check_agreement(name: str, spec: Spec, agreed: Spec, plan: Plan) -> None:

@@ -1,184 +1,136 @@
-"""The stages in order: read, fit, test, select, plan, decide. Reports are written from the result."""
-
-from __future__ import annotations
+"""The stages in order, for each command. Reading comes before them, and the reports are made from what they find."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from pathlib import PurePath
 
-from lotgate.fitting import Analysis, Family, InputError, LifeData, Notice, analyse, get_families
-from lotgate.fitting.analysis import Progress, only_family
-from lotgate.plans.knowledge import Knowledge, knowledge_of, stated_model
-from lotgate.plans.planning import Planning, make_plan
-from lotgate.plans.schemes.group import full_groups
-from lotgate.plans.tally import Tested
-from lotgate.plans.terms import Terms
-from lotgate.plans.verdict import Decision, decide
-from lotgate.reports import Result
+from lotgate.fitting import InputError, Notice
+from lotgate.fitting.analysis import Progress
+from lotgate.plans import Decision, NoPlanError, Plan
+from lotgate.plans.assumptions import choose_basis
+from lotgate.plans.basis import Basis, DistributionFree
+from lotgate.plans.lot_sample import LotSample
+from lotgate.plans.plan import make_plan
+from lotgate.plans.rule import DecisionRule, NoPlan
+from lotgate.plans.rule_warnings import rule_warnings
+from lotgate.plans.sampling.group import full_groups
+from lotgate.plans.verdict import decide
+from lotgate.reports.findings import FitFindings, Fitted, LotFindings, PlanFindings
 
 from . import checks
-from .inputs import Data, read_history, read_lots
-from .provenance import blank_result
-from .reading import Lot, Reading, Upload, load
-from .saved_plan import thaw
+from .fit_stage import fit_file, fit_lot
+from .gate import Gate
+from .provenance import provenance_of, with_lot
+from .reading import Lot, Reading, Upload
 from .settings import terms_of
-from .spec import FILE_SETTINGS, Spec
+from .spec import Spec
 from .top_up import earlier_samples, is_ordered
 
 
 @dataclass(frozen=True)
-class Gate:
-    """All that is settled before a lot arrives, and so is shared by every lot under one spec."""
-
-    spec: Spec
-    terms: Terms
-    blank: Result
-    """A result with the settings, and with the history's analysis and warnings if there is one."""
-    knowledge: Knowledge | None = None
-    """None where the model must come from each lot itself."""
-    agreed: Planning | None = None
+class _Judged:
+    fitted: Fitted | None
+    rule: DecisionRule | NoPlan
+    decision: Decision
 
 
-def read_lot_file(gate: Gate, data: Data) -> Reading:
+def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> LotFindings:
+    """Raises `InputError` for a lot that passes only under one of the plausible readings of its file."""
+    judged = _judge(gate, reading, lot, progress)
+    judged = _without_second_chance(gate, reading, lot, judged)
+    asked = _unsettled_questions(gate, reading, lot, judged)
+    warnings = (*asked, *reading.warnings, *_lot_warnings(gate, lot, judged), *_plan_warnings(gate, judged.rule))
+    name = lot.name or PurePath(reading.source.name).stem
+    provenance = with_lot(gate.provenance, reading)
+    return LotFindings(provenance, warnings, name, lot.data, judged.fitted, judged.rule, judged.decision)
+
+
+def plan_ahead(gate: Gate) -> PlanFindings:
+    """The plan, before any unit is tested. Raises `NoPlanError` if there is none."""
+    rule = (
+        gate.saved.plan if gate.saved else make_plan(gate.terms, gate.basis or DistributionFree(gate.terms.criterion))
+    )
+    if isinstance(rule, NoPlan):
+        raise NoPlanError(rule.reason)
+    warnings = (*(gate.history.warnings if gate.history else ()), *_plan_warnings(gate, rule))
+    return PlanFindings(gate.provenance, warnings, gate.history, rule)
+
+
+def fit_alone(spec: Spec, files: Mapping[str, Upload], reading: Reading, progress: Progress | None) -> FitFindings:
+    provenance, terms = provenance_of(spec, files, {"data": reading.source}), terms_of(spec) if spec.life else None
+    fitted = fit_file(reading, spec, progress, nested=True)
+    far_out = checks.extrapolations(fitted.estimates(terms, provenance))
+    return FitFindings(provenance, (*fitted.warnings, *far_out), fitted, terms)
+
+
+def _judge(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> _Judged:
+    sample = _sample(lot)
+    fitted = gate.history if gate.history or gate.saved else fit_lot(lot.data, gate.spec, progress)
+    basis = _basis(gate, fitted, sample)
+    rule = _plan(gate, reading, basis, sample)
+    return _Judged(fitted, rule, decide(rule, sample))
+
+
+def _sample(lot: Lot) -> LotSample:
+    return LotSample(lot.data, lot.stages, lot.groups, lot.assumed, lot.unfinished)
+
+
+def _basis(gate: Gate, fitted: Fitted | None, sample: LotSample) -> Basis:
+    analysis = fitted.analysis if fitted else None
+    # A history that is the lot itself is no independent evidence.
+    if gate.basis and not (gate.basis.name == "guarded" and analysis and analysis.data == sample.data):
+        return gate.basis
+    return choose_basis(gate.terms, None, analysis, guard=gate.spec.guard, from_history=False)
+
+
+def _plan(gate: Gate, reading: Reading, basis: Basis, sample: LotSample) -> DecisionRule | NoPlan:
     terms = gate.terms
-    chooses_time = terms.unit_cost is not None
-    if chooses_time and not (gate.knowledge or gate.agreed):
-        raise InputError(
-            "The cheapest plan is chosen before the test: give --history, a stated shape or a saved --plan."
-        )
-    test_time = gate.agreed.plan.test_time if gate.agreed and gate.agreed.plan else terms.test_time
-    return read_lots(data, gate.spec, test_time, None if chooses_time else terms.time)
+    if gate.saved:
+        return gate.saved.plan
+    if terms.units and (reading.added_survivors or gate.basis is None):
+        terms = replace(terms, test_time=terms.time)  # `units` describes the file; it asks for no shorter test
+    return gate.plan_for(terms, basis, full_groups(sample, terms.group_size) if terms.group_size else sample.data.units)
 
 
-def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> Result:
-    """Raises `InputError` if the lot passes only under one of the plausible readings of its file."""
-    result = _as_read(gate, reading, lot, progress)
-    if result.verdict != "accept":
-        asked = dict.fromkeys(question.notice for question in lot.questions)
-        return replace(result, warnings=(*asked, *result.warnings))
-    for question in lot.questions:
-        if question.other_reading is None or _as_read(gate, reading, question.other_reading).verdict != "accept":
-            raise InputError(f"{question.notice.message} The lot cannot be accepted until that is settled.")
-    return result
-
-
-def _as_read(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> Result:
-    result = _judged(gate, reading, lot, progress)
-    if result.verdict == "reject" or (result.plan and result.plan.kind == "double"):
-        return result
-    for sample in earlier_samples(lot):
-        first = _judged(gate, reading, sample)
-        # The reading does not say which groups the first sample held, so its own c cannot be worked out.
-        hidden = gate.terms.group_size and gate.terms.c is None and not gate.agreed
-        if first.verdict == "reject" and is_ordered(lot):
-            assert first.planning is not None
-            return _judged(replace(gate, agreed=first.planning), reading, lot, first_sample=first.decision)
-        if (first.verdict == "reject" or hidden) and result.verdict == "accept":
+def _without_second_chance(gate: Gate, reading: Reading, lot: Lot, judged: _Judged) -> _Judged:
+    """Under a plan of one stage, a lot whose first sample was rejected stays rejected."""
+    if judged.decision.verdict == "reject" or (isinstance(judged.rule, Plan) and judged.rule.kind == "double"):
+        return judged
+    # The reading does not say which groups a first sample held, so a c that was left open cannot be worked out.
+    unknown_c = gate.terms.group_size and gate.terms.c is None and not gate.saved
+    for earlier in earlier_samples(lot):
+        first = _judge(gate, reading, earlier)
+        if first.decision.verdict == "reject" and is_ordered(lot):
+            return replace(first, decision=decide(first.rule, _sample(lot), first.decision))
+        if (first.decision.verdict == "reject" or unknown_c) and judged.decision.verdict == "accept":
             raise InputError(
                 f"{reading.source.name}: the lot was tested in stages, and a later one may hide a first sample that "
                 "failed. Number the stage of every unit from 1, and give a group plan its --c. If the column means "
                 "something else, give --stage-column none."
             )
-    return result
+    return judged
 
 
-def _judged(
-    gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None, first_sample: Decision | None = None
-) -> Result:
-    spec, terms = gate.spec, gate.terms
-    tested = Tested(lot.data, lot.stages, lot.groups, lot.assumed, lot.unfinished)
-    if terms.units and (reading.added_survivors or gate.knowledge is None):
-        terms = replace(terms, test_time=terms.time)  # `units` describes the file; it asks for no shorter test
-    fit_lot = gate.blank.analysis is None and gate.agreed is None
-
-    analysis = fit_stage(lot.data, spec, progress) if fit_lot else gate.blank.analysis
-    knowledge = gate.knowledge
-    # A history that is the lot itself is no independent evidence.
-    if knowledge is None or (knowledge.basis.name == "guarded" and analysis and analysis.data == lot.data):
-        knowledge = knowledge_of(terms, None, analysis, guard=spec.guard, from_history=False)
-    size = full_groups(tested, terms.group_size) if terms.group_size else lot.data.units
-    planning = gate.agreed or make_plan(terms, knowledge, size)
-    decision = decide(planning, tested, first_sample)
-
-    doubts = analysis.warnings if analysis and fit_lot else checks.lot_against_plan(lot.data, planning.plan, spec)
-    return replace(
-        gate.blank,
-        settings={**gate.blank.settings, "as_of": reading.as_of} if reading.as_of else gate.blank.settings,
-        lot=lot.name or PurePath(reading.source.name).stem,
-        data=lot.data,
-        sources={"lot": reading.source, **gate.blank.sources},
-        analysis=analysis,
-        planning=planning,
-        decision=decision,
-        warnings=(*reading.warnings, *gate.blank.warnings, *decision.warnings, *doubts, *planning.warnings),
-    )
+def _unsettled_questions(gate: Gate, reading: Reading, lot: Lot, judged: _Judged) -> tuple[Notice, ...]:
+    """An acceptance must hold under every other reading of the file. For any other verdict they are warnings."""
+    if judged.decision.verdict != "accept":
+        return checks.open_questions([lot])
+    for question in lot.questions:
+        other = question.other_reading
+        if (
+            not other
+            or _without_second_chance(gate, reading, other, _judge(gate, reading, other)).decision.verdict != "accept"
+        ):
+            raise InputError(f"{question.notice.message} The lot cannot be accepted until that is settled.")
+    return ()
 
 
-def open_gate(
-    spec: Spec, files: Mapping[str, Upload], history: Data | None = None, progress: Progress | None = None
-) -> Gate:
-    """Do once what does not depend on the lot. `files` holds the contents of the files that the spec names."""
-    if "plan" in files:
-        spec, agreed, fingerprint = thaw(files["plan"], spec)
-        return Gate(spec, agreed.terms, replace(blank_result(spec, files), fingerprint=fingerprint), agreed=agreed)
-    blank, terms, stated = (blank_result(spec, files), terms_of(spec), stated_model(families_of(spec), spec.shape))
-    if (history := files.get("history") if history is None else history) is not None:
-        blank = with_fit(blank, "history", read_history(history, spec), spec, progress)
-    elif stated is None:
-        return Gate(spec, terms, blank)
-    knowledge = knowledge_of(terms, stated, blank.analysis, guard=spec.guard, from_history=True)
-    return Gate(spec, terms, blank, knowledge)
+def _lot_warnings(gate: Gate, lot: Lot, judged: _Judged) -> tuple[Notice, ...]:
+    if judged.fitted and judged.fitted is not gate.history:
+        return (*judged.decision.warnings, *judged.fitted.warnings)
+    unlike = checks.lot_against_plan(lot.data, judged.rule, gate.spec)
+    return (*(gate.history.warnings if gate.history else ()), *judged.decision.warnings, *unlike)
 
 
-def plan_ahead(gate: Gate) -> Result:
-    """The plan, before any unit is tested."""
-    terms = gate.terms
-    knowledge = gate.knowledge or knowledge_of(terms, None, None, guard=True, from_history=False)
-    planning = gate.agreed or make_plan(terms, knowledge)
-    return replace(gate.blank, planning=planning, warnings=(*gate.blank.warnings, *planning.warnings))
-
-
-def with_fit(
-    blank: Result, role: str, reading: Reading, spec: Spec, progress: Progress | None, nested: bool = False
-) -> Result:
-    analysis = fit_stage(reading.data, spec, progress, nested)
-    asked = dict.fromkeys(question.notice for lot in reading.lots for question in lot.questions)
-    warnings: tuple[Notice, ...] = (
-        *reading.warnings,
-        *asked,
-        *checks.pooled_lots(reading, analysis),
-        *analysis.warnings,
-    )
-    return replace(blank, sources={**blank.sources, role: reading.source}, analysis=analysis, warnings=warnings)
-
-
-def fit_stage(data: LifeData, spec: Spec, progress: Progress | None, nested: bool = False) -> Analysis:
-    shape = tuple((spec.shape or {}).items())
-    return _analyse(data, families_of(spec), shape, spec.bootstrap, spec.seed, nested, progress)
-
-
-@lru_cache(maxsize=4)  # several specs may name one history
-def _analyse(
-    data: LifeData,
-    families: tuple[Family, ...],
-    shape: tuple[tuple[str, float], ...],
-    bootstrap: int,
-    seed: int,
-    nested: bool,
-    progress: Progress | None,
-) -> Analysis:
-    return analyse(data, families, dict(shape), bootstrap=bootstrap, seed=seed, nested=nested, progress=progress)
-
-
-def families_of(spec: Spec) -> tuple[Family, ...]:
-    families = get_families(spec.family)
-    if spec.shape:
-        only_family(families).check_shapes(spec.shape)
-    return families
-
-
-def load_files(spec: Spec) -> dict[str, Upload]:
-    """The files that the spec names. A saved plan needs no history."""
-    wanted = [key for key in FILE_SETTINGS if getattr(spec, key) and not (key == "history" and spec.plan)]
-    return {key: load(getattr(spec, key)) for key in wanted}
+def _plan_warnings(gate: Gate, rule: DecisionRule | NoPlan) -> tuple[Notice, ...]:
+    return gate.saved.warnings if gate.saved else tuple(rule_warnings(rule))

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from lotgate.fitting import Model
+from lotgate.fitting import Model, Notice
 from lotgate.fitting.numerics import Array, expit, quiet
 
 from .criterion import Criterion
@@ -42,6 +42,10 @@ class Basis(ABC):
     criterion: Criterion
     model: Model | None
     """The single most likely law, of scale 1 or as fitted."""
+    warnings: tuple[Notice, ...] = ()
+    """These matter only to a plan that rests on the model."""
+    first_failure: float = 0.0
+    """The history's first failure, as a multiple of the history's own life."""
 
     @abstractmethod
     def at_least(self, time_ratio: Array) -> Chance:

@@ -9,9 +9,8 @@ from lotgate.fitting import LifeData, Notice
 
 from .basis import Basis
 from .early_failures import EarlyFailures, early_failures
+from .lot_sample import LotSample, counted
 from .model_free import Shortfall, model_free_risk, shortfall
-from .schemes.base import counted
-from .tally import Tested
 from .terms import Terms
 
 
@@ -42,7 +41,7 @@ class Evidence:
     objections: Objections
 
 
-def evidence_of(terms: Terms, basis: Basis, lot: Tested, test_time: float, level: float) -> Evidence:
+def evidence_of(terms: Terms, basis: Basis, lot: LotSample, test_time: float, level: float) -> Evidence:
     data = lot.data
     after = (data.start >= test_time) & (data.end > test_time) & ~data.survived
     return Evidence(

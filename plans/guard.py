@@ -1,14 +1,14 @@
 """The guard: a basis that allows for the law being only estimated. docs/guard.md gives the reasoning."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from lotgate.fitting import Fit, Model
+from lotgate.fitting import Analysis, Model
 from lotgate.fitting.numerics import Array, expit, quiet
-from lotgate.fitting.region import Cloud, plausible_models
+from lotgate.fitting.region import ConfidenceRegion
 
 from .basis import Basis, Chance
 from .criterion import Criterion
@@ -27,14 +27,13 @@ def _scores(confidence: float) -> tuple[Array, int]:
     return np.r_[inner, z + np.linspace(0.0, 1.75, 6)[1:]], len(inner) - 1
 
 
-@lru_cache(maxsize=4)  # the models do not depend on the requirement
-def plausible(fits: tuple[Fit, ...], confidence: float, independent: bool) -> tuple[tuple[Cloud, ...], float]:
+def plausible(analysis: Analysis, confidence: float, independent: bool) -> tuple[tuple[ConfidenceRegion, ...], float]:
     """The plausible models, and the shift of their distances from the normal scores."""
     scores, at_z = _scores(confidence)
     if not independent:
-        return plausible_models(fits, scores[[at_z]], float(scores[at_z]), _SLACK_FOR_LOT), 0.0
-    shift = _SMALL_SAMPLE_BIAS / max(fits[0].data.failures, 1) ** 0.5
-    return plausible_models(fits, scores + shift, float(scores[at_z] + shift), _SLACK_FOR_HISTORY), shift
+        return analysis.confidence_regions(scores[[at_z]], float(scores[at_z]), _SLACK_FOR_LOT), 0.0
+    shift = _SMALL_SAMPLE_BIAS / max(analysis.data.failures, 1) ** 0.5
+    return analysis.confidence_regions(scores + shift, float(scores[at_z] + shift), _SLACK_FOR_HISTORY), shift
 
 
 class Guard(Basis):
@@ -53,17 +52,17 @@ class Guard(Basis):
         self,
         criterion: Criterion,
         model: Model,
-        clouds: Sequence[Cloud],
+        regions: Sequence[ConfidenceRegion],
         shift: float,
         confidence: float,
         independent: bool,
         unseen: bool = False,
     ) -> None:
-        self.criterion, self.model, self.clouds = criterion, model, tuple(clouds)
+        self.criterion, self.model, self.regions = criterion, model, tuple(regions)
         self.shift, self.independent, self.unseen = shift, independent, unseen
         scores, self._at_z = _scores(confidence)
         self._levels = scores + shift
-        self._distance = np.concatenate([cloud.distance for cloud in clouds])
+        self._distance = np.concatenate([region.distance for region in regions])
         # Each contour stands for the scores nearer to it than to the next, and the first for all below.
         cuts = scores + np.diff(scores, append=2.0 * scores[-1] - scores[-2]) / 2.0
         self._weights = np.diff(special.ndtr(np.r_[-np.inf, cuts, np.inf]))
@@ -121,9 +120,9 @@ class Guard(Basis):
     @cached_property
     def _log_lives(self) -> list[Array]:
         if self.criterion.name == "mean":
-            return [cloud.log_mean for cloud in self.clouds]
-        lives = (self.criterion.log_value(cloud.family, list(cloud.shapes.T)) for cloud in self.clouds)
-        return [np.broadcast_to(life, cloud.distance.shape) for life, cloud in zip(lives, self.clouds, strict=True)]
+            return [region.log_mean for region in self.regions]
+        lives = (self.criterion.log_value(region.family, list(region.shapes.T)) for region in self.regions)
+        return [np.broadcast_to(life, region.distance.shape) for life, region in zip(lives, self.regions, strict=True)]
 
     @quiet
     def _odds(self, time_ratio: Array) -> Array:
@@ -131,15 +130,15 @@ class Guard(Basis):
         log_ratio = np.log(time_ratio)[..., None]
         return np.concatenate(
             [
-                np.where(np.isposinf(life), np.inf, cloud.family.log_odds(log_ratio + life, list(cloud.shapes.T)))
-                for cloud, life in zip(self.clouds, self._log_lives, strict=True)
+                np.where(np.isposinf(life), np.inf, region.family.log_odds(log_ratio + life, list(region.shapes.T)))
+                for region, life in zip(self.regions, self._log_lives, strict=True)
             ],
             axis=-1,
         )
 
     def _model_at(self, index: int) -> Model:
-        for cloud in self.clouds:
-            if index < len(cloud.distance):
+        for region in self.regions:
+            if index < len(region.distance):
                 break
-            index -= len(cloud.distance)
-        return Model(cloud.family, tuple(cloud.shapes[index].tolist()))
+            index -= len(region.distance)
+        return Model(region.family, tuple(region.shapes[index].tolist()))

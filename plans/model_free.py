@@ -8,8 +8,8 @@ from scipy import special
 from lotgate.fitting import LifeData
 from lotgate.fitting.numerics import quiet
 
-from .counts import Counts
-from .tally import Tally
+from .count_model import CountModel
+from .lot_sample import FailureCount
 from .terms import Terms
 
 SIGNIFICANCE = 0.05
@@ -51,6 +51,6 @@ def model_free_risk(terms: Terms, data: LifeData, test_time: float) -> float:
         log_gains = [data.count @ np.log1p(stake * (data.start / life - 1.0)) for stake in _STAKES]
         return min(float(np.exp(np.log(len(_STAKES)) - np.logaddexp.reduce(log_gains))), 1.0)
     time = test_time if criterion.fraction is None else life
-    counts = Counts(lot_size=terms.lot_size if data.units <= (terms.lot_size or 0) else None)
+    counts = CountModel(lot_size=terms.lot_size if data.units <= (terms.lot_size or 0) else None)
     least_failed = criterion.least_failed(terms.time_ratio(time))
-    return float(counts.at_most(Tally.of(data, time).at_worst, data.units, least_failed))
+    return float(counts.at_most(FailureCount.of(data, time).at_worst, data.units, least_failed))

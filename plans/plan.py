@@ -1,53 +1,50 @@
-"""A plan of any kind, with its risks and its operating characteristic."""
+"""The counting rule: a time-truncated sampling plan (Epstein 1954; Gupta and Groll 1961)."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lotgate.fitting.numerics import Array, quiet
 
-from .basis import Basis
-from .kinds import Option, Problem, kind_of
-from .schemes import Scheme
+from .basis import Basis, KnownShape
+from .designs import DesignProblem, Option, design_for, model_free_test
+from .guard import Guard
+from .lot_sample import FailureCount, LotSample
+from .rule import DecisionRule, FailureChart, GuardCost, NoPlan, Performance, Ruling
+from .sampling import SamplingScheme
 from .search import first_positive, within
-from .terms import Terms
+from .terms import NoPlanError, Terms
 
 _TIME_NODES = 96
-
-
-@dataclass(frozen=True)
-class Performance:
-    """How a plan treats lots of each quality ratio: their life as a multiple of the required one.
-
-    `lowest` and `highest` bound `accept` over the plausible models. The rest follow the most likely
-    model, and are None without one.
-    """
-
-    quality_ratio: Array
-    lowest: Array
-    highest: Array
-    accept: Array | None = None
-    average_units: Array | None = None
-    expected_time: Array | None = None
-    """With the test stopped as soon as the lot is rejected."""
-    outgoing_quality: Array | None = None
-    """The fraction shipped that would fail by the test time, if rejected lots are screened. Needs a lot size."""
+_EXPENSIVE = 1.5
+# An estimated law is not trusted to show a life of more than so many test times. A lower bound stays true.
+_FARTHEST_CLAIM = 10.0
+_STRICT_PLAN = "The plan's c is strict for so many units. For later lots, consider leaving c open."
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
-    """Test `n` units until `test_time`, and accept on at most `c` failures; `scheme` has the full rule."""
+class Plan(DecisionRule):
+    """Test `n` units until `test_time`, and accept on at most `c` failures; `scheme` has the full rule.
+
+    A single plan accepts with the chance Σ C(n, k) p^k (1 - p)^(n - k) over k ≤ c, where p = F(test_time).
+    """
 
     kind: str
-    scheme: Scheme
+    scheme: SamplingScheme
     test_time: float
     terms: Terms
     basis: Basis
     trade_off: tuple[Option, ...] = ()
+    # The lots that share a plan have few distinct sizes and counts, and each of these takes a search.
+    _resized: dict[SamplingScheme, Plan] = field(default_factory=dict, init=False, compare=False)
+    _lives: dict[SamplingScheme, float] = field(default_factory=dict, init=False, compare=False)
 
     @property
     def n(self) -> int:
@@ -56,36 +53,6 @@ class Plan:
     @property
     def c(self) -> int:
         return self.scheme.c
-
-    @property
-    def time_ratio(self) -> Array:
-        return self.terms.time_ratio(self.test_time)
-
-    @property
-    def model_free(self) -> bool:
-        """Whether the consumer's risk holds for every law."""
-        at_percentile = self.terms.criterion.fraction is not None and self.time_ratio == 1.0
-        return bool(at_percentile) or self.basis.name == "distribution-free"
-
-    @property
-    def instructions(self) -> tuple[str, ...]:
-        return self.scheme.instructions(self.terms.duration(self.test_time))
-
-    @cached_property
-    def consumer_risk(self) -> float:
-        """The chance of accepting a lot that only just meets the requirement."""
-        return float(self.basis.at_least(self.time_ratio).average(self.scheme.accept))
-
-    @property
-    def keeps_confidence(self) -> bool:
-        """False only for a plan that a contract fixed."""
-        return bool(within(self.consumer_risk, self.terms.consumer_risk * (1.0 + 1e-9)))
-
-    @cached_property
-    def producer_risk(self) -> float | None:
-        """The chance of rejecting a lot of `good_ratio` times the life."""
-        good_ratio = self.terms.good_ratio
-        return None if good_ratio is None else float(self._rejection(np.asarray(good_ratio)))
 
     @cached_property
     def p0(self) -> float:
@@ -96,26 +63,68 @@ class Plan:
         risk = self.consumer_risk
         return min(float(first_positive(lambda p: within(self.scheme.accept(np.minimum(p, 1.0)), risk))), 1.0)
 
-    @cached_property
-    def min_ratio(self) -> float | None:
-        """The multiple of the life from which a lot passes but for the producer's risk."""
-        ratio = float(first_positive(lambda ratio: within(self._rejection(ratio), self.terms.producer_risk)))
-        return ratio if ratio < 1e20 else None
+    @property
+    def model_free(self) -> bool:
+        return super().model_free or bool(self.terms.criterion.fraction is not None and self.time_ratio == 1.0)
 
-    @cached_property
-    def landmarks(self) -> Performance:
-        """The performance for a lot at the requirement and for some better ones."""
-        ratios = {1.0, 2.0, 4.0, self.terms.good_ratio or 1.0}
-        return self.performance(sorted(ratios | {self.min_ratio or 8.0}))
+    @property
+    def instructions(self) -> tuple[str, ...]:
+        return self.scheme.instructions(self.terms.duration(self.test_time))
 
-    @cached_property
-    def curve(self) -> Performance:
-        """The performance over the range in which acceptance goes from rare to nearly sure."""
-        best = min(max(self.min_ratio or 20.0, self.terms.good_ratio or 1.0, 1.1), 1e4)
-        return self.performance(np.union1d(np.geomspace(best**-0.25, best**1.25, 70), [1.0 - 1e-9, 1.0]))
+    @property
+    def statement(self) -> str:
+        return (
+            "the lot is rejected if more units fail by the test time than the plan allows, and accepted if enough "
+            "units were tested and no more could have failed; otherwise the test is inconclusive."
+        )
+
+    @property
+    def summary(self) -> str:
+        return f"n = {self.n:,}, c = {self.c:,} for {self.terms.duration(self.test_time)}"
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        scheme = self.scheme
+        sizes = {each.name: getattr(scheme, each.name) for each in fields(scheme) if each.name != "counts"}
+        names = {"kind": self.kind, "scheme": type(scheme).__name__.lower(), "count_model": scheme.counts.name}
+        return sizes | names | {"p0": self.p0} | ({"trade_off": self.trade_off} if self.trade_off else {})
+
+    def judge(self, sample: LotSample) -> Ruling:
+        ruling = self.scheme.judge(sample, self.test_time)
+        if ruling.verdict == "reject" and self._life(self._just_passing(sample)) >= self.terms.life:
+            return replace(ruling, next_steps=(_STRICT_PLAN,))
+        tested = self._for(self.scheme.as_tested(sample))
+        too_few = tested.n < self.n and FailureCount.of(sample.data, self.test_time).at_worst <= self.c
+        if ruling.verdict == "inconclusive" and too_few and np.isfinite(tested._shortest_time):
+            time = self.terms.duration(tested._shortest_time)
+            longer = f"For the next lot, so few units are enough if a test of {time} is agreed first."
+            return replace(ruling, next_steps=(*ruling.next_steps, longer))
+        return ruling
+
+    def as_tested(self, sample: LotSample) -> Plan:
+        scheme = self.scheme.as_tested(sample)
+        return self._for(scheme) if scheme.n > self.n else self
+
+    def life_bound(self, sample: LotSample, requirement_shown: bool) -> float:
+        """The longest life at which a count so low would be too lucky: the inverse of the plan's own test."""
+        strictest = self._just_passing(sample)
+        if requirement_shown or self._life(strictest) < self.terms.life:
+            return self._life(strictest)
+        # No more than the plan itself could have shown.
+        return self._life(replace(strictest, n=min(strictest.n, self.n), c=max(strictest.c, self.c)))
+
+    def chart(self, sample: LotSample) -> FailureChart:
+        return self.scheme.chart(sample, self.test_time)
+
+    def accepts_at_most(self, quality_ratio: Array) -> Array:
+        return self.basis.at_least(np.asarray(self.time_ratio / quality_ratio)).average(self.scheme.accept)
+
+    def accepts_at_least(self, quality_ratio: Array) -> Array:
+        return self.basis.at_most(np.asarray(self.time_ratio / quality_ratio)).average(self.scheme.accept)
 
     @quiet
     def performance(self, quality_ratio: ArrayLike) -> Performance:
+        """The operating characteristic for lots whose lives are `quality_ratio` times the required one."""
         quality = np.atleast_1d(np.asarray(quality_ratio, dtype=float))
         ratio, scheme, lot_size = self.time_ratio / quality, self.scheme, self.terms.lot_size
         highest, lowest = map(scheme.accept, self.basis.band(ratio))
@@ -130,14 +139,67 @@ class Plan:
         outgoing = p * scheme.uninspected(p, lot_size) / lot_size if lot_size else None
         return Performance(quality, lowest, highest, scheme.accept(p), scheme.average_units(p), duration, outgoing)
 
-    def _rejection(self, quality_ratio: Array) -> Array:
-        return 1.0 - self.basis.at_most(np.asarray(self.time_ratio / quality_ratio)).average(self.scheme.accept)
+    @cached_property
+    def good_hazard_ratio(self) -> float:
+        good = float(first_positive(lambda p: self.scheme.accept(np.minimum(p, 1.0)) <= 0.95, digits=3))
+        return math.log1p(-good) / math.log1p(-min(self.p0, 1 - 1e-12)) if good < min(self.p0, 1) else 1.0
+
+    @cached_property
+    def guard_cost(self) -> GuardCost | None:
+        basis = self.basis
+        if not isinstance(basis, Guard) or self.model_free:
+            return None
+        assert basis.model is not None
+        lowest, same_c = basis.band(self.time_ratio)[0], replace(self.terms, c=self.c)
+        # The same c, where the terms leave it to the lot, so that the two plans differ in the guard alone.
+        found = make_plan(
+            self.terms if self.terms.good_ratio else same_c, KnownShape(basis.criterion, basis.model, "fitted")
+        )
+        unguarded, at_worst, advice = found if isinstance(found, Plan) else None, None, None
+        if unguarded:
+            at_worst = float(unguarded.scheme.accept(basis.band(unguarded.time_ratio)[0]))
+        if unguarded and self.n * self.test_time >= _EXPENSIVE * unguarded.n * unguarded.test_time:
+            longer = ", a longer test" if self.time_ratio < 1.0 else ""
+            advice = model_free_test(same_c, self.n) or (
+                f"Doubt about the model makes this plan expensive. More history{longer} or fewer candidate "
+                "families, if physics rules some out, would make it cheaper."
+            )
+        worst = basis.worst_model(self.time_ratio)
+        return GuardCost(worst, float(lowest), float(self.scheme.accept(lowest)), unguarded, at_worst, advice)
+
+    @cached_property
+    def _shortest_time(self) -> float:
+        return DesignProblem(self.terms, self.basis).shortest_time(self.scheme)
+
+    def _just_passing(self, sample: LotSample) -> SamplingScheme:
+        return self.scheme.just_passing(sample, self.test_time)
+
+    def _for(self, scheme: SamplingScheme) -> Plan:
+        return self._resized.setdefault(scheme, replace(self, scheme=scheme))
+
+    def _life(self, scheme: SamplingScheme) -> float:
+        terms, basis = self.terms, self.basis
+
+        def too_lucky(fraction_of_life: Array) -> Array:
+            chance = basis.at_least(np.asarray(self.time_ratio * fraction_of_life))
+            return within(chance.average(scheme.accept), terms.consumer_risk)
+
+        if scheme not in self._lives:
+            # The search passes through the required life itself, so a lot that shows it is never rounded below it.
+            life = terms.life / float(first_positive(too_lucky, digits=4 if basis.name == "guarded" else 11))
+            farthest = max(terms.life, _FARTHEST_CLAIM * self.test_time * terms.acceleration)
+            self._lives[scheme] = float(f"{life if basis.name == 'stated' else min(life, farthest):.10g}")
+        return self._lives[scheme]
 
     def __repr__(self) -> str:
         return f"Plan({' '.join(self.instructions)} Consumer's risk {self.consumer_risk:.3g}, {self.basis.name})"
 
 
-def design_plan(terms: Terms, basis: Basis, tested: int | None = None) -> Plan:
-    """The plan of the kind that the terms ask for; raises `NoPlanError` if there is none."""
-    choice = kind_of(terms)(Problem(terms, basis, tested))
-    return Plan(choice.kind, choice.scheme, choice.test_time, terms, basis, choice.trade_off)
+def make_plan(terms: Terms, basis: Basis, tested: int | None = None) -> Plan | NoPlan:
+    """The plan stage. `tested` is the number of units, or of full groups, in the lot to be decided."""
+    try:
+        design = design_for(terms)(DesignProblem(terms, basis, tested))
+    except NoPlanError as error:
+        other = model_free_test(terms) if terms.time_ratio(terms.time) < 1.0 else None
+        return NoPlan(terms, f"{error} {other or ''}".strip(), basis.warnings)
+    return Plan(design.kind, design.scheme, design.test_time, terms, basis, design.trade_off)

@@ -12,8 +12,8 @@ import numpy as np
 from lotgate.fitting import InputError
 
 from .basis import Basis
-from .counts import Counts
-from .kinds.problem import acceptance, smallest_n
+from .count_model import CountModel
+from .designs.problem import acceptance, smallest_n
 from .search import first_positive, within
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ class Cell:
 class Table:
     quantity: str
     basis: Basis
-    counts: Counts
+    counts: CountModel
     producer_risk: float
     cells: tuple[Cell, ...]
 
@@ -55,7 +55,7 @@ class Table:
 def plan_table(
     quantity: str,
     basis: Basis,
-    counts: Counts,
+    counts: CountModel,
     confidence: Sequence[float],
     c: Sequence[int],
     time_ratio: Sequence[float],
@@ -88,7 +88,9 @@ def plan_table(
     return Table(quantity, basis, counts, producer_risk, cells)
 
 
-def _cell(counts: Counts, confidence: float, c: int, time_ratio: float, n: int, quality: float, value: float) -> Cell:
+def _cell(
+    counts: CountModel, confidence: float, c: int, time_ratio: float, n: int, quality: float, value: float
+) -> Cell:
     exists = n <= counts.most_units
     quality_ratio = None if math.isnan(quality) else quality
     return Cell(

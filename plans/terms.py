@@ -45,6 +45,10 @@ class Terms:
     def consumer_risk(self) -> float:
         return 1.0 - self.confidence
 
+    def allows(self, consumer_risk: float) -> bool:
+        """A risk exactly at the limit meets it, whatever rounding it has been through."""
+        return consumer_risk <= self.consumer_risk * (1.0 + 1e-9)
+
     @property
     def life_on_test(self) -> float:
         """The time on test that equals the required life in use."""

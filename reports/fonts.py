@@ -7,12 +7,10 @@ import unicodedata
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from lotgate.fitting import Notice
 
-if TYPE_CHECKING:
-    from .result import Result
+from .findings import Findings, LotFindings
 
 
 @dataclass(frozen=True)
@@ -37,17 +35,20 @@ def coverage(characters: frozenset[str]) -> Coverage:
     return Coverage(tuple(dict.fromkeys(folders)), frozenset(missing))
 
 
-def with_font_warning(result: Result) -> Result:
-    if result.settings["report"] not in ("pdf", "both"):
-        return result
-    sources = [(source.name, source.columns, source.codes, source.notes) for source in result.sources.values()]
-    shown = [result.lot, result.settings, sources, result.decision and result.decision.reason, repr(result.warnings)]
+def with_font_warning(findings: Findings) -> Findings:
+    provenance = findings.provenance
+    if provenance.settings["report"] not in ("pdf", "both"):
+        return findings
+    sources = [(source.name, source.columns, source.codes, source.notes) for source in provenance.sources.values()]
+    reason = findings.decision.reason if isinstance(findings, LotFindings) else None
+    lots = list(findings.fitted.lots.lots) if findings.fitted and findings.fitted.lots else None
+    shown = [findings.name, provenance.settings, sources, reason, lots, repr(findings.warnings)]
     text = json.dumps(shown, ensure_ascii=False)
     if not (missing := coverage(frozenset(char for char in text if not char.isascii())).missing):
-        return result
+        return findings
     codes = ", ".join(f"U+{ord(char):04X}" for char in sorted(missing)[:8]) + ", …" * (len(missing) > 8)
     message = f"No installed font has {codes}, so the PDF shows such codes instead. Install a font for that script."
-    return replace(result, warnings=(*result.warnings, Notice("missing-font", message)))
+    return replace(findings, warnings=(*findings.warnings, Notice("missing-font", message)))
 
 
 @cache

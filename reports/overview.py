@@ -84,18 +84,23 @@ def render_overview(decisions: Iterable[Mapping[str, Any]], refusals: Sequence[M
     return page.getvalue()
 
 
+def warning_codes(record: Mapping[str, Any]) -> list[str]:
+    """The ledger may know of an earlier rejection that the result did not, if both came in one run."""
+    codes = ["rejected-before"] * record["rejected_before"] + [warning["code"] for warning in record["warnings"]]
+    return list(dict.fromkeys(codes))
+
+
 def _row(record: Mapping[str, Any]) -> _Row:
     seen, plan = record["observed"], record["plan"]
-    codes = ["rejected-before"] * record["rejected_before"] + [warning["code"] for warning in record["warnings"]]
     unknown = f", {seen['undetermined']:,} undetermined" if seen["undetermined"] else ""
-    rule = f"n = {plan['n']:,}, c = {plan['c']:,}" if plan else "no plan"
+    rule = f"n = {plan['n']:,}, c = {plan['c']:,}" if plan and "c" in plan else plan["kind"] if plan else "no plan"
     return _Row(
         record["product"],
         record["lot"],
         record["verdict"],
         record["time"],
         f"{seen['failures']:,} of {seen['units']:,} failed{unknown}; {rule}",
-        ", ".join(dict.fromkeys(codes)),
+        ", ".join(warning_codes(record)),
         record["revision"],
         record["current"],
         record["reports_folder"],

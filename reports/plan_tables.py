@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lotgate.plans import Table
-from lotgate.plans.kinds.problem import acceptance
+from lotgate.plans.designs.problem import acceptance
 from lotgate.plans.tables import Cell
 
 from .document import Grid

@@ -1,20 +1,19 @@
-"""Everything that one command found."""
+"""The public face of what a command found."""
 
 from __future__ import annotations
 
-import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
-from pathlib import Path, PurePath
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from lotgate.fitting import Analysis, Estimate, Fit, InputError, LifeData, Notice, estimates
+from lotgate.fitting import Analysis, Estimate, Fit, InputError, LifeData, Notice
 from lotgate.plans import Decision, Plan
-from lotgate.plans.planning import Planning
 from lotgate.plans.terms import Terms
 
+from .findings import Findings, LotFindings, PlanFindings, estimates_of, rule_of
 from .source import Source
 
 if TYPE_CHECKING:
@@ -23,97 +22,87 @@ if TYPE_CHECKING:
 
     from .document import Report
 
-_shared_estimates = lru_cache(maxsize=8)(estimates)  # one history serves many lots
-
-
-@cache
-def version() -> str:
-    from importlib import metadata
-
-    return metadata.version("lotgate")
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
-    """The parts that a command did not compute are None."""
+    """What `run`, `fit` and `plan` return. The parts that a command does not compute are None."""
 
-    settings: Mapping[str, Any]
-    chosen: tuple[str, ...] = ()
-    """The settings that differ from their defaults."""
-    logo: bytes | None = None
-    terms: Terms | None = None
-    lot: str | None = None
-    data: LifeData | None = None
-    sources: Mapping[str, Source] = field(default_factory=dict)
-    """By role: lot, history, or data for a fit alone."""
-    analysis: Analysis | None = None
-    planning: Planning | None = None
-    decision: Decision | None = None
-    warnings: tuple[Notice, ...] = ()
-    fingerprint: str | None = None
-    """Of the saved plan."""
+    findings: Findings
     files: tuple[Path, ...] = ()
     """What was written for this result."""
+
+    @property
+    def decision(self) -> Decision | None:
+        return self.findings.decision if isinstance(self.findings, LotFindings) else None
 
     @property
     def verdict(self) -> str | None:
         return self.decision.verdict if self.decision else None
 
     @property
+    def lot(self) -> str | None:
+        return self.findings.name if self.decision else None
+
+    @property
+    def data(self) -> LifeData | None:
+        return None if isinstance(self.findings, PlanFindings) else self.findings.data
+
+    @property
     def plan(self) -> Plan | None:
-        return self.planning.plan if self.planning else None
+        return rule if isinstance(rule := rule_of(self.findings), Plan) else None
+
+    @property
+    def analysis(self) -> Analysis | None:
+        return self.findings.fitted.analysis if self.findings.fitted else None
 
     @property
     def selected(self) -> Fit | None:
-        return self.analysis.selected.fit if self.analysis and self.analysis.selected else None
+        return self.findings.fitted.selected if self.findings.fitted else None
+
+    @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """The selected model's parameters, B-lives, mean and reliability, with intervals."""
+        return estimates_of(self.findings)
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
+        return self.findings.warnings
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return self.findings.provenance.settings
+
+    @property
+    def sources(self) -> Mapping[str, Source]:
+        return self.findings.provenance.sources
+
+    @property
+    def fingerprint(self) -> str | None:
+        """Of the saved plan."""
+        return self.findings.provenance.fingerprint
+
+    @property
+    def terms(self) -> Terms | None:
+        return self.findings.terms
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.findings.provenance.time_unit
 
     @property
     def name(self) -> str:
         """What its files are named after."""
-        if self.lot is not None:
-            return self.lot
-        return "plan-report" if self.planning else f"{PurePath(self.sources['data'].name).stem}-fit"
+        return self.findings.name
 
     @property
-    def time_unit(self) -> str | None:
-        named = (source.time_unit for source in self.sources.values())
-        return self.settings.get("unit") or next(filter(None, named), None)
-
-    @cached_property
     def number(self) -> str:
-        """The report number: the same for the same data, settings and version, and otherwise unique."""
-        settings = {key: value for key, value in self.settings.items() if key not in ("report", "paper")}
-        hashes = [
-            self.data and self.data.digest,
-            *(source.sha256 for source in self.sources.values()),
-            self.fingerprint,
-        ]
-        digest = hashlib.sha256(
-            json.dumps([self.name, settings, hashes, version()], sort_keys=True).encode()
-        ).hexdigest()
-        return f"LG-{digest[:4]}-{digest[4:8]}-{digest[8:12]}".upper()
-
-    @cached_property
-    def estimates(self) -> tuple[Estimate, ...]:
-        """The selected model's parameters, B-lives, mean and reliability, with intervals."""
-        if self.selected is None:
-            return ()
-        fraction = self.terms and self.terms.criterion.fraction
-        percents = {1.0, 10.0, 50.0, round(100.0 * (fraction or 0.5), 12)}
-        one_unit = len({source.time_unit for source in self.sources.values()} - {None}) < 2
-        times = [self.terms.life_on_test] if self.terms and one_unit else []
-        return _shared_estimates(self.selected, self.settings["confidence"], tuple(sorted(percents)), tuple(times))
-
-    @property
-    def extrapolations(self) -> tuple[Notice, ...]:
-        names = ", ".join(estimate.name for estimate in self.estimates if estimate.extrapolated)
-        message = f"These figures lie far outside the times observed, and rest on the family alone: {names}."
-        return (Notice("extrapolated", message),) if names else ()
+        """The number on its reports."""
+        return self.findings.number
 
     def to_json(self) -> str:
         from .serialise import as_schema
 
-        return as_schema(self).model_dump_json(exclude_unset=True, indent=1) + "\n"
+        return as_schema(self.findings).model_dump_json(exclude_unset=True, indent=1) + "\n"
 
     def to_dict(self) -> dict[str, Any]:
         return dict(json.loads(self.to_json()))
@@ -122,17 +111,19 @@ class Result:
         """For a lot, one row with its verdict; for a plan, its OC curve; for a fit, a row for each family."""
         import pandas as pd
 
-        if self.decision:
+        if isinstance(self.findings, LotFindings):
             found = self.to_dict()
             plan = {key: (found["plan"] or {}).get(key) for key in ("n", "c", "test_time", "consumer_risk", "basis")}
             return pd.DataFrame([{"lot": self.lot, "verdict": self.verdict, **found["observed"], **plan}])
-        if self.plan:
-            return pd.DataFrame(vars(self.plan.curve)).dropna(axis="columns", how="all")
-        assert self.analysis is not None
-        return self.analysis.to_frame()
+        if isinstance(self.findings, PlanFindings):
+            return pd.DataFrame(vars(self.findings.rule.curve)).dropna(axis="columns", how="all")
+        return self.findings.fitted.analysis.to_frame()
 
     def plot(self, name: str | None = None) -> Figure:
-        """One of the report's figures, by default its first: test, oc, probability, qq, survival, hazard, cost."""
+        """The report's figure of that `name`: test, oc, cost, probability, qq, survival, hazard or lots.
+
+        By default it is the report's first.
+        """
         pictures = {picture.name: picture for picture in self._report.pictures}
         if (name := name or next(iter(pictures), "")) not in pictures:
             raise InputError(f"This result has no figure named '{name}'; it has {', '.join(pictures) or 'none'}.")
@@ -153,21 +144,21 @@ class Result:
         from .content import instruction_of
         from .pdf import render_pdf
 
-        return render_pdf(instruction_of(self))
+        return render_pdf(instruction_of(self.findings))
 
     @cached_property
     def _report(self) -> Report:
         from .content import report_of
 
-        return report_of(self)
+        return report_of(self.findings)
 
     def _repr_html_(self) -> str:
         from .content import front_of
         from .html import render_fragment
 
-        return render_fragment(front_of(self))
+        return render_fragment(front_of(self.findings))
 
     def __repr__(self) -> str:
         if self.decision:
             return f"Result({self.lot}: {self.verdict}. {self.decision.reason})"
-        return f"Result({self.plan or self.analysis!r})"
+        return f"Result({rule_of(self.findings) or self.analysis!r})"

@@ -6,8 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from lotgate.fitting import Estimate, Notice
 from lotgate.fitting.goodness.distance_tests import DistanceTest
+from lotgate.plans.designs import Option
 from lotgate.plans.early_failures import EarlyFailures
-from lotgate.plans.kinds import Option
 from lotgate.plans.model_free import Shortfall
 from lotgate.plans.verdict import Demonstrated
 
@@ -34,10 +34,12 @@ class PerformanceJson(_Part):
 
 
 class RisksJson(_Part):
-    n: int
-    c: int
+    """The keys with a default belong to one kind of rule, and are left out for the others."""
+
+    n: int | None = None
+    c: int | None = None
     test_time: float
-    p0: float
+    p0: float | None = None
     consumer_risk: float
     producer_risk: float | None
     min_ratio: float | None
@@ -56,8 +58,8 @@ class GuardJson(_Part):
 class PlanJson(RisksJson):
     basis: Literal["stated", "guarded", "fitted", "distribution-free"]
     kind: str
-    scheme: str
-    count_model: str
+    scheme: str | None = None
+    count_model: str | None = None
     model_free: bool
     model: LawJson | None
     instructions: list[str]
@@ -134,6 +136,14 @@ class NestedTestJson(RatioJson):
     general: str
 
 
+class LogRankJson(_Part):
+    statistic: float | None
+    df: int | None
+    p: float | None
+    reason: str | None
+    lots: dict[str, DataJson]
+
+
 class ResultJson(_Part):
     format: Literal[1]
     verdict: Literal["accept", "reject", "inconclusive"] | None = None
@@ -152,6 +162,7 @@ class ResultJson(_Part):
     estimates: list[Estimate] = Field(default_factory=list)
     shape_test: ShapeTestJson | None = None
     nested_tests: list[NestedTestJson] = Field(default_factory=list)
+    log_rank: LogRankJson | None = None
     warnings: list[Notice]
     sources: dict[str, Source]
     settings: dict[str, Any]

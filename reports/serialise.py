@@ -1,61 +1,64 @@
-"""Fill the JSON schema from a result."""
+"""Fill the JSON schema from what a command found."""
 
-from dataclasses import fields
 from functools import lru_cache
 from typing import Any
 
 from lotgate.fitting import Analysis, Model
 from lotgate.fitting.analysis import Candidate
-from lotgate.plans import Plan
 from lotgate.plans.guard import Guard
-from lotgate.plans.planning import GuardCost
+from lotgate.plans.rule import DecisionRule
 
 from . import schema
-from .result import Result, version
+from .findings import Findings, FitFindings, LotFindings, estimates_of, rule_of, version
+
+_RISKS = ("test_time", "consumer_risk", "producer_risk", "min_ratio")
 
 
-def as_schema(result: Result) -> schema.ResultJson:
+def as_schema(findings: Findings) -> schema.ResultJson:
+    provenance = findings.provenance
     parts: dict[str, Any] = {"format": 1}
-    if decision := result.decision:
+    if isinstance(findings, LotFindings):
+        decision, evidence = findings.decision, findings.decision.evidence
         parts |= {
             name: getattr(decision, name) for name in ("verdict", "reason", "next_steps", "observed", "demonstrated")
         }
-        parts |= {"lot": result.lot, "evidence": vars(decision.evidence) | vars(decision.evidence.objections)}
-    if result.planning:
-        parts["plan"] = result.plan and _plan(result, result.plan, result.planning.guard)
-    if result.analysis:
-        parts |= _analysis(result.analysis) | {"estimates": result.estimates}
+        parts |= {"lot": findings.name, "evidence": vars(evidence) | vars(evidence.objections)}
+    if not isinstance(findings, FitFindings):
+        parts["plan"] = _plan(findings, rule) if (rule := rule_of(findings)) else None
+    if fitted := findings.fitted:
+        parts |= _analysis(fitted.analysis) | {"estimates": estimates_of(findings)}
+        parts |= {"log_rank": fitted.lots} if fitted.lots else {}
     return schema.ResultJson.model_validate(
         parts
-        | {"warnings": result.warnings, "sources": result.sources, "settings": result.settings}
-        | {"report_number": result.number, "version": version()}
+        | {"warnings": findings.warnings, "sources": provenance.sources, "settings": provenance.settings}
+        | {"report_number": findings.number, "version": version()}
     )
 
 
-def _plan(result: Result, plan: Plan, guard: GuardCost | None) -> dict[str, Any]:
-    columns = {name: values.tolist() for name, values in vars(plan.landmarks).items() if values is not None}
-    parts = {
-        name: getattr(plan, name) for name in (*schema.RisksJson.model_fields, "kind", "model_free", "instructions")
-    }
-    parts |= {field.name: getattr(plan.scheme, field.name) for field in fields(plan.scheme)}
-    parts |= {
-        "basis": plan.basis.name,
-        "scheme": type(plan.scheme).__name__.lower(),
-        "count_model": plan.scheme.counts.name,
-        "model": plan.basis.model and _law(plan.basis.model),
+def _plan(findings: Findings, rule: DecisionRule) -> dict[str, Any]:
+    basis, fingerprint = rule.basis, findings.provenance.fingerprint
+    columns = {name: values.tolist() for name, values in vars(rule.landmarks).items() if values is not None}
+    parts = _risks(rule) | {
+        "basis": basis.name,
+        "model_free": rule.model_free,
+        "model": basis.model and _law(basis.model),
+        "instructions": rule.instructions,
         "performance": [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)],
     }
-    if guard and isinstance(plan.basis, Guard):
-        method = "averaged" if plan.basis.independent else "worst-case"
-        parts["guard"] = vars(guard) | {"method": method, "worst_model": _law(guard.worst_model)}
-    if result.decision:
-        parts["agreed"] = bool(result.fingerprint) or plan.terms.n is not None
-    optional = {
-        "trade_off": plan.trade_off,
-        "as_tested": result.decision and result.decision.as_tested,
-        "fingerprint": result.fingerprint,
-    }
-    return parts | {name: value for name, value in optional.items() if value}
+    if (guard := rule.guard_cost) and isinstance(basis, Guard):
+        parts["guard"] = vars(guard) | {
+            "method": "averaged" if basis.independent else "worst-case",
+            "worst_model": _law(guard.worst_model),
+            "unguarded": guard.unguarded and _risks(guard.unguarded),
+        }
+    if isinstance(findings, LotFindings):
+        parts["agreed"] = findings.agreed
+        parts |= {"as_tested": _risks(tested)} if (tested := findings.decision.as_tested) else {}
+    return parts | ({"fingerprint": fingerprint} if fingerprint else {})
+
+
+def _risks(rule: DecisionRule) -> dict[str, Any]:
+    return {**rule.parameters, **{name: getattr(rule, name) for name in _RISKS}}
 
 
 def _law(model: Model) -> schema.LawJson:

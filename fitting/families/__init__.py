@@ -58,7 +58,7 @@ _catalogue: dict[str, Family] = {family.name: family for family in (*_DEFAULT, *
 
 
 def register_family(family: Family) -> None:
-    """Make a family of your own available by its name, and part of `all`."""
+    """Make a `family` of your own available by its name, and part of `all`."""
     if not re.fullmatch(r"[a-z][a-z0-9_-]*", getattr(family, "name", "")) or family.name == "all":
         raise InputError("Give the family a `name` of lower-case letters, digits and dashes, other than 'all'.")
     if family.name in _catalogue:
@@ -69,6 +69,7 @@ def register_family(family: Family) -> None:
 
 
 def get_family(name: str | Family) -> Family:
+    """The family of that `name`, in any letter case. A family is returned as it is."""
     if isinstance(name, Family):
         return name
     key = name.strip().lower()
@@ -80,7 +81,7 @@ def get_family(name: str | Family) -> Family:
 
 
 def get_families(choice: FamilyChoice = None) -> tuple[Family, ...]:
-    """The twelve defaults for None, the whole catalogue for 'all', or those named in a list."""
+    """The families in `choice`: a list or comma list, 'all' for the catalogue, or None for the twelve defaults."""
     if choice is None:
         return _DEFAULT
     if isinstance(choice, str):

@@ -10,7 +10,7 @@ from ..families import Family
 from ..fit import Fit
 from ..likelihood import Likelihood
 from ..numerics import Array
-from ..solver import Climb, maximise
+from ..solver import LocalMaxima, maximise
 from .experiment import Design, Experiment, Trials
 
 DEFAULT_REPLICATES = 999
@@ -43,18 +43,18 @@ def parent_of(fit: Fit, design: Design) -> Parent:
     parents = []
     for experiment in design.experiments:
         likelihood = Likelihood(fit.family, experiment.observed.sample, fit.prepared.centre)
-        top = maximise(likelihood, fit.summit.point[None], likelihood.box, fit.interior, 1e-7)
+        top = maximise(likelihood, fit.maximum.point[None], likelihood.box, fit.interior, 1e-7)
         parents.append(Parent(experiment, likelihood, top.points[0], float(top.values[0]), fit.interior))
     best = max(parents, key=lambda parent: parent.value)
     return best if best.value > parents[0].value + _OTHER_ROUNDING_MUST_GAIN else parents[0]
 
 
-def refit(family: Family, trials: Trials, starts: Array, free: Array, tolerance: float) -> Climb:
+def refit(family: Family, trials: Trials, starts: Array, free: Array, tolerance: float) -> LocalMaxima:
     """A replicate with no failure has no maximum, and counts as not converged."""
     likelihood = Likelihood(family, trials.sample, 1.0)
     starts = np.broadcast_to(starts, (trials.sample.replicates, starts.shape[-1]))
     climb = maximise(likelihood, starts, likelihood.box, free, tolerance, 40)
-    return Climb(climb.points, climb.values, climb.converged & (trials.failures > 0))
+    return LocalMaxima(climb.points, climb.values, climb.converged & (trials.failures > 0))
 
 
 def p_value(simulated: Array, observed: Array | float, slack: float = 0.0) -> Array:

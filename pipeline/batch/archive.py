@@ -4,22 +4,17 @@ A decision's reports are written to a staging folder, then its ledger row is com
 folder is moved into place. `recover` finishes or discards whatever a stopped run left staged.
 """
 
-import hashlib
 import shutil
 from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
-from ..output import safe_name, write_whole
+from ..output import safe_name, sha256, write_whole
 from ..reading import Upload
 from .ledger import Ledger, Record
 from .worker import Decided
 
 INPUTS, REPORTS, _STAGING = "inputs", "reports", ".staging"
-
-
-def sha256(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 class Archive:

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from multiprocessing.connection import wait
 
 from lotgate.fitting import InputError
-from lotgate.reports.result import version
+from lotgate.reports.findings import version
 
 _PATIENCE = 30
 

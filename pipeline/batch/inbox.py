@@ -1,6 +1,5 @@
 """Find the lot files in an inbox, and the spec for each. Nothing here changes the inbox."""
 
-import hashlib
 import json
 import os
 import stat
@@ -12,13 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from lotgate.fitting import InputError
-from lotgate.reports.result import version
+from lotgate.reports.findings import version
 
+from ..gate import load_files
+from ..output import sha256
 from ..reading import SUFFIXES, Upload
 from ..reading.upload import as_text
 from ..settings import load_spec
 from ..spec import Spec
-from ..stages import load_files
 from .ledger import LEDGER_NAME
 
 SPEC_NAME = "lotgate.toml"
@@ -59,9 +59,9 @@ class Rules:
     @cached_property
     def digest(self) -> str:
         """Of everything but the lot that a decision depends on."""
-        hashes = {key: hashlib.sha256(file.content).hexdigest() for key, file in self.files.items()}
+        hashes = {key: sha256(file.content) for key, file in self.files.items()}
         settings = self.spec and self.spec.model_dump(mode="json", exclude_defaults=True, exclude=set(hashes))
-        return hashlib.sha256(json.dumps([settings, hashes, self.error, version()]).encode()).hexdigest()
+        return sha256(json.dumps([settings, hashes, self.error, version()]).encode())
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,12 @@ from functools import lru_cache
 from pathlib import PurePath
 
 from lotgate.fitting import InputError
+from lotgate.reports.overview import warning_codes
 
+from ..gate import open_gate
+from ..output import sha256
 from ..reading import Upload, load
-from ..stages import open_gate
-from .archive import Archive, sha256
+from .archive import Archive
 from .executors import executor_for
 from .inbox import Folder, Rules, stamp_of
 from .survey import Pending
@@ -127,7 +129,7 @@ class Job:
         except Exception:  # one spec must not stop the others
             return _Opened(fault=traceback.format_exc())
         inputs = {role: self.archive.keep(upload) for role, upload in rules.files.items()}
-        is_quick = rules.spec.report == "none" and bool(gate.blank.analysis or gate.agreed)
+        is_quick = rules.spec.report == "none" and bool(gate.history or gate.saved)
         return _Opened(pickle.dumps(gate), inputs, is_quick)
 
     def _record(self, chunk: _Chunk, outcomes: Sequence[Outcome]) -> None:
@@ -154,12 +156,8 @@ class Job:
             record = self.archive.stage(
                 decided, {"product": folder.product, "folder": folder.key, "file": item.key}, inputs
             )
-            codes = [warning["code"] for warning in record["warnings"]] + ["rejected-before"] * record[
-                "rejected_before"
-            ]
-            notes = [f"revision {record['revision']}"] * (record["revision"] > 1) + [
-                f"warning: {code}" for code in dict.fromkeys(codes)
-            ]
+            notes = [f"revision {record['revision']}"] * (record["revision"] > 1)
+            notes += [f"warning: {code}" for code in warning_codes(record)]
             yield Event(record["verdict"], folder.product, record["lot"], record["reason"], tuple(notes))
         self.ledger.close_refusal(item.key)
         # Lots that keep a decision made under other rules must still be found by --redo.

@@ -1,6 +1,5 @@
 """The SQLite ledger. Decisions are only ever added, and each one's seal covers those before it."""
 
-import hashlib
 import json
 import sqlite3
 from collections.abc import Iterator, Mapping
@@ -10,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from lotgate.fitting import InputError
+
+from ..output import sha256
 
 LEDGER_NAME = "ledger.sqlite"
 FORMAT = 1
@@ -149,7 +150,7 @@ class Ledger:
 
     def _seal(self, row: Mapping[str, Any]) -> str:
         before = self.connection.execute("SELECT seal FROM decisions WHERE id = ?", (row["id"] - 1,)).fetchone()
-        return hashlib.sha256(json.dumps([before and before[0], row], sort_keys=True).encode()).hexdigest()
+        return sha256(json.dumps([before and before[0], row], sort_keys=True).encode())
 
 
 @contextmanager

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from lotgate.fitting import InputError
 
+from ..output import sha256
 from ..reading import load
-from .archive import sha256
 from .inbox import Folder, is_settled, stamp_of
 from .ledger import Ledger
 

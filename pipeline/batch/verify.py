@@ -9,11 +9,14 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from lotgate.fitting import InputError
+from lotgate.reports import Result
 
+from ..gate import Gate, open_gate
+from ..output import sha256
 from ..reading import Upload
 from ..settings import load_spec
-from ..stages import Gate, decide_lot, open_gate, read_lot_file
-from .archive import REPORTS, sha256
+from ..stages import decide_lot
+from .archive import REPORTS
 from .ledger import Ledger, Record
 from .worker import record_of
 
@@ -85,11 +88,11 @@ def _recomputed(out: Path, record: Record) -> Record:
     data = uploads.pop("lot")
     gate = _gate(json.dumps(record["settings"]), tuple(uploads.items()))
     # A unit that had not finished when the lot was decided must not count as finished now.
-    gate = replace(gate, spec=gate.spec.model_copy(update={"as_of": gate.spec.as_of or record["time"]}))
-    reading = read_lot_file(gate, data)
+    then = gate.spec.model_copy(update={"as_of": gate.spec.as_of or record["time"]})
+    reading = replace(gate, spec=then).read(data)
     lots = {lot.name or PurePath(data.name).stem: lot for lot in reading.lots}
-    result = decide_lot(gate, reading, lots[record["lot"]])
-    return record_of(result, result.to_dict())
+    findings = decide_lot(gate, reading, lots[record["lot"]])
+    return record_of(findings.decision, Result(findings).to_dict())
 
 
 @lru_cache(maxsize=16)

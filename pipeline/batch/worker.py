@@ -1,6 +1,5 @@
 """The work on a few files. It takes bytes and returns bytes, so it can run on a machine with no shared disk."""
 
-import hashlib
 import json
 import pickle
 import traceback
@@ -10,13 +9,16 @@ from functools import lru_cache
 from typing import Any
 
 from lotgate.fitting import InputError, LifeData, Notice
-from lotgate.plans.tally import Tally
+from lotgate.plans import Decision
+from lotgate.plans.lot_sample import FailureCount
 from lotgate.reports import Result
+from lotgate.reports.findings import LotFindings
 from lotgate.reports.fonts import with_font_warning
 
-from ..output import rendered
+from ..gate import Gate
+from ..output import rendered, sha256
 from ..reading import Lot, Upload
-from ..stages import Gate, decide_lot, read_lot_file
+from ..stages import decide_lot
 
 _RETESTED = Notice(
     "rejected-before",
@@ -67,7 +69,7 @@ def _outcome(gate: Gate, task: Task, rejected: frozenset[str]) -> Outcome:
                 f"{task.upload.name} is empty, as a failed export leaves it. "
                 "If no unit failed, save the file with its header line."
             )
-        reading = read_lot_file(gate, task.upload)
+        reading = gate.read(task.upload)
         # In a file that gathers lots over time, a new lot must not decide the old ones again.
         fresh = [lot for lot in reading.lots if task.decided.get(lot.name or "") != _digest(lot)]
         decided = tuple(_decided(decide_lot(gate, reading, lot), _digest(lot), rejected) for lot in fresh)
@@ -80,23 +82,22 @@ def _outcome(gate: Gate, task: Task, rejected: frozenset[str]) -> Outcome:
 
 def _digest(lot: Lot) -> str:
     parts: list[LifeData] = [*lot.stages.values(), *lot.groups.values()]
-    return hashlib.sha256(" ".join(data.digest for data in (lot.data, *parts)).encode()).hexdigest()
+    return sha256(" ".join(data.digest for data in (lot.data, *parts)).encode())
 
 
-def _decided(result: Result, digest: str, rejected: frozenset[str]) -> Decided:
-    if result.verdict == "accept" and result.lot in rejected:
-        result = replace(result, warnings=(_RETESTED, *result.warnings))
-    files = rendered(with_font_warning(result))
-    return Decided(record_of(result, json.loads(files["json"])) | {"units_digest": digest}, files)
+def _decided(findings: LotFindings, digest: str, rejected: frozenset[str]) -> Decided:
+    if findings.decision.verdict == "accept" and findings.name in rejected:
+        findings = replace(findings, warnings=(_RETESTED, *findings.warnings))
+    files = rendered(Result(with_font_warning(findings)))
+    return Decided(record_of(findings.decision, json.loads(files["json"])) | {"units_digest": digest}, files)
 
 
-def record_of(result: Result, found: Mapping[str, Any]) -> dict[str, Any]:
+def record_of(decision: Decision, found: Mapping[str, Any]) -> dict[str, Any]:
     """`found` is the result's JSON."""
-    assert result.decision is not None
-    observed, counted = dict(found["observed"]), result.decision.counted
-    if counted:
-        tally = Tally.of(counted.data, result.decision.test_time)
-        observed |= {"fraction_failed": tally.failures / tally.units, "fraction_allowed": counted.allowed / tally.units}
+    observed, chart = dict(found["observed"]), decision.chart
+    if chart.boundaries:
+        seen, allowed = FailureCount.of(chart.data, decision.test_time), chart.boundaries[0].failures[-1]
+        observed |= {"fraction_failed": seen.failures / seen.units, "fraction_allowed": allowed / seen.units}
     plan = found["plan"] and {key: value for key, value in found["plan"].items() if key not in _LEFT_TO_THE_JSON}
     kept = ("lot", "verdict", "reason", "warnings", "settings", "version", "report_number")
     return {key: found[key] for key in kept} | {"plan": plan, "observed": observed}

@@ -54,7 +54,7 @@ def show_result(result: Result, as_json: bool) -> None:
         from lotgate.reports.content import front_of
         from lotgate.reports.terminal import render_terminal
 
-        show(render_terminal(front_of(result)))
+        show(render_terminal(front_of(result.findings)))
     tell_files(result)
 
 

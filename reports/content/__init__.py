@@ -1,22 +1,18 @@
-"""What the reports say: a result turned into the report model."""
-
-from __future__ import annotations
+"""What the reports say: a command's findings turned into the report model."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from ..document import Report
+from ..findings import Findings
 from .front import front_of, instruction_of
+from .lots_evidence import lots_sections
 from .model_evidence import model_sections
 from .plan_evidence import plan_sections
 from .record import record_sections
 
-if TYPE_CHECKING:
-    from ..document import Report
-    from ..result import Result
-
 __all__ = ["front_of", "instruction_of", "report_of"]
 
 
-def report_of(result: Result) -> Report:
-    sections = (*plan_sections(result), *model_sections(result), *record_sections(result))
-    return replace(front_of(result), sections=sections)
+def report_of(findings: Findings) -> Report:
+    parts = (plan_sections, model_sections, lots_sections, record_sections)
+    return replace(front_of(findings), sections=[section for part in parts for section in part(findings)])

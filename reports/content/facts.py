@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from lotgate.plans import Decision, Plan
+from lotgate.plans import Decision
 from lotgate.plans.early_failures import GOOD_LOTS_LOST
 from lotgate.plans.guard import Guard
-from lotgate.plans.planning import GuardCost, Planning
+from lotgate.plans.rule import DecisionRule, GuardCost
 from lotgate.plans.terms import Terms
 
-from ..result import Result
+from ..findings import LotFindings, PlanFindings, Provenance
 from ..wording import at_least, law, number, percent, with_unit
 
 
@@ -62,10 +62,10 @@ def demonstrated(terms: Terms, decision: Decision) -> str:
     return f"{proviso} {percent(terms.confidence, 10)} confidence, {', and '.join(claims)}."
 
 
-def without_a_model(plan: Plan, decision: Decision) -> Iterator[tuple[str, str]]:
+def without_a_model(rule: DecisionRule, decision: Decision) -> Iterator[tuple[str, str]]:
     """For a lot that was accepted under a model."""
-    terms, confidence = plan.terms, decision.evidence.model_free_confidence
-    if decision.verdict != "accept" or plan.model_free:
+    terms, confidence = rule.terms, decision.evidence.model_free_confidence
+    if decision.verdict != "accept" or rule.model_free:
         return
     figure = at_least(100 * min(confidence, 1 - 1e-9), 3 if terms.confidence <= 0.999 else 8)
     earned = f"{figure}% confidence" if confidence >= 1e-3 else "no confidence"
@@ -77,10 +77,10 @@ def without_a_model(plan: Plan, decision: Decision) -> Iterator[tuple[str, str]]
         yield "With no model", f"The test earns {earned} in the {terms.criterion.label}, whatever the life law."
 
 
-def agreement(result: Result, plan: Plan) -> tuple[str, str]:
-    if result.fingerprint:
-        return "Agreed beforehand", f"Yes, as the saved plan {result.fingerprint}"
-    if plan.terms.n is not None:
+def _agreement(findings: LotFindings) -> tuple[str, str]:
+    if fingerprint := findings.provenance.fingerprint:
+        return "Agreed beforehand", f"Yes, as the saved plan {fingerprint}"
+    if findings.agreed:
         return "Agreed beforehand", "Yes, as a contract's plan, which the settings state."
     return (
         "Agreed beforehand",
@@ -89,61 +89,63 @@ def agreement(result: Result, plan: Plan) -> tuple[str, str]:
     )
 
 
-def risks(result: Result, planning: Planning, plan: Plan) -> Iterator[tuple[str, str]]:
-    terms, guard, decision = plan.terms, planning.guard, result.decision
+def risks(findings: PlanFindings | LotFindings, rule: DecisionRule) -> Iterator[tuple[str, str]]:
+    terms, guard, provenance = rule.terms, rule.guard_cost, findings.provenance
+    decision = findings.decision if isinstance(findings, LotFindings) else None
     tested = decision.as_tested if decision else None
     refuted = bool(decision and decision.evidence.objections and decision.verdict != "reject")
     also = _also(percent(tested.consumer_risk), tested) if tested else ""
-    accepted = f"accepted {percent(plan.consumer_risk)} of the time{also}"
+    accepted = f"accepted {percent(rule.consumer_risk)} of the time{also}"
     yield "Consumer's risk", f"A lot that only just meets the requirement is {accepted}."
-    held = f" The check on early failures holds up to {percent(GOOD_LOTS_LOST)} more." * (not plan.model_free)
-    yield "Producer's risk", _producer(plan, tested) + held
+    held = f" The check on early failures holds up to {percent(GOOD_LOTS_LOST)} more." * (not rule.model_free)
+    yield "Producer's risk", _producer(rule, tested) + held
     void = " This lot's failures speak against that, so do not rely on what rests on it." * refuted
-    yield "The risks rest on", _basis(result, plan) + void
+    yield "The risks rest on", _basis(provenance, rule) + void
     if guard and not refuted:
         yield "Without the guard", _unguarded(guard)
     if guard and guard.advice and not refuted:
         yield "Cheaper next time" if decision else "Cheaper", guard.advice
     if terms.acceleration != 1.0:
-        in_use = with_unit(number(plan.test_time * terms.acceleration), terms.unit)
+        in_use = with_unit(number(rule.test_time * terms.acceleration), terms.unit)
         factor = f"a stated factor of {number(terms.acceleration, 10)}, with the same failure modes"
         yield "Assumption", f"The test is accelerated by {factor}, so it stands for {in_use} of use."
-    if decision:
-        yield agreement(result, plan)
-    elif result.fingerprint:
-        yield "Saved plan", f"Fingerprint {result.fingerprint}"
+    if isinstance(findings, LotFindings):
+        yield _agreement(findings)
+    elif provenance.fingerprint:
+        yield "Saved plan", f"Fingerprint {provenance.fingerprint}"
 
 
-def _also(figure: str, tested: Plan) -> str:
-    return f" ({figure} with the {tested.n:,} units tested)"
+def _also(figure: str, tested: DecisionRule) -> str:
+    units = tested.parameters["n"]
+    return f" ({figure} with the {units:,} units tested)"
 
 
-def _producer(plan: Plan, tested: Plan | None) -> str:
-    terms = plan.terms
+def _producer(rule: DecisionRule, tested: DecisionRule | None) -> str:
+    terms = rule.terms
     if terms.good_ratio:
         also = _also(percent(tested.producer_risk), tested) if tested else ""
-        rejected = f"rejected {percent(plan.producer_risk)} of the time{also}"
+        rejected = f"rejected {percent(rule.producer_risk)} of the time{also}"
         return f"A lot with {number(terms.good_ratio)} times the life is {rejected}."
-    if plan.min_ratio is None:
+    if rule.min_ratio is None:
         passes = f"pass {percent(1 - terms.producer_risk)} of the time"
         return f"Unknown: too little is known of the life law to say how good a lot must be to {passes}."
     also = _also(f"{number(tested.min_ratio, 3)} times", tested) if tested and tested.min_ratio else ""
-    good = f"{number(plan.min_ratio, 3)} times the life or more{also}"
+    good = f"{number(rule.min_ratio, 3)} times the life or more{also}"
     return f"At most {percent(terms.producer_risk)} for a lot with {good}."
 
 
-def _basis(result: Result, plan: Plan) -> str:
-    basis = plan.basis
+def _basis(provenance: Provenance, rule: DecisionRule) -> str:
+    basis = rule.basis
     if basis.model is None:
         return "No model: the consumer's risk holds for every life law."
-    apart = basis.independent if isinstance(basis, Guard) else "history" in result.sources or result.fingerprint
+    apart = basis.independent if isinstance(basis, Guard) else "history" in provenance.sources or provenance.fingerprint
     source, how = ("the history", "a cautious average over") if apart else ("this lot", "the worst of")
     model = {
         "stated": f"the stated life law, {law(basis.model)}",
         "fitted": f"the life law fitted to {source}, {law(basis.model)}, taken as exact",
         "guarded": f"{how} the life laws that {source} leaves plausible; the likeliest is {law(basis.model)}",
     }[basis.name]
-    if plan.model_free:
+    if rule.model_free:
         return f"No model for the consumer's risk, since the test lasts exactly the life. For the rest, {model}."
     return f"{model[0].upper()}{model[1:]}."
 
@@ -153,6 +155,6 @@ def _unguarded(guard: GuardCost) -> str:
     if other is None:
         return f"The likeliest law alone gives no plan. The worst plausible model is {worst}."
     return (
-        f"The plan would be n = {other.n:,}, c = {other.c:,} for {duration(other.test_time, other.terms)}. Under the "
+        f"The plan would be {other.summary}. Under the "
         f"worst plausible model, {worst}, its consumer's risk would be {percent(guard.unguarded_risk_at_worst)}."
     )

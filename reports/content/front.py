@@ -1,18 +1,17 @@
 """Page one, which must stand alone for a reader who is no statistician."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from lotgate.fitting import Analysis
 from lotgate.plans import Decision
-from lotgate.plans.planning import Planning
+from lotgate.plans.rule import DecisionRule
 from lotgate.plans.terms import Terms
 
 from ..document import Banner, Block, Bullets, Facts, Grid, Picture, Pictures, Report, Text
 from ..figures.plan import draw_test
-from ..result import Result
+from ..findings import Findings, FitFindings, LotFindings, PlanFindings, rule_of
 from ..wording import law, number, with_unit
 from . import facts
 from .model_evidence import ranking, shape_test_text
@@ -25,37 +24,35 @@ _PARTIES = {
     "method": "Method",
     "tested_on": "Tested on",
 }
-_RULE = (
-    "Decision rule: the lot is rejected if more units fail by the test time than the plan allows, or if its failures "
-    "by the required life refute the requirement. It is accepted if enough units were tested, no more could have "
-    "failed, and it does not pass by a life law that its failures refute. Otherwise the test is inconclusive. Every "
-    "unit in the file counts. The results relate only to the units tested, and to the lot only if they were drawn "
-    "from it at random. This report may be reproduced only in full."
+_SMALL_PRINT = (
+    "Failures that refute the requirement reject the lot whatever the plan, and a life law that they refute carries "
+    "no acceptance. Every unit in the file counts. The results relate only to the units tested, and to the lot only "
+    "if they were drawn from it at random. This report may be reproduced only in full."
 )
 _PROVISO = " That holds only if the times of the failures do not speak against the lot."
 _BLANK_ROWS = 10
 
 
-def front_of(result: Result) -> Report:
-    warnings = [Bullets("Warnings", [each.message for each in result.warnings], "warning")] if result.warnings else []
-    if result.planning and result.decision:
-        decision = result.decision
-        banner = Banner(decision.verdict.upper(), _why(result.planning.terms, decision), decision.verdict)
-        blocks = [*warnings, *_decided(result, result.planning, decision)]
-        signatures = ("Authorised by (name and function)", "Signature", "Date")
-        return replace(_report(result, "Life test report", banner, blocks), small_print=_RULE, signatures=signatures)
-    if result.planning and result.plan:
-        banner = Banner("PLAN", " ".join(result.plan.instructions), "neutral")
-        rows = [facts.requirement(result.planning.terms), *facts.risks(result, result.planning, result.plan)]
-        return _report(result, "Life test plan", banner, [*warnings, Facts(rows)])
-    assert result.analysis is not None
-    banner = Banner("MODEL" if result.selected else "NO MODEL", result.analysis.reason, "neutral")
-    return _report(result, "Life data analysis", banner, [*warnings, *_fitted(result, result.analysis)])
+def front_of(findings: Findings) -> Report:
+    if isinstance(findings, LotFindings):
+        decision, rule = findings.decision, rule_of(findings)
+        banner = Banner(decision.verdict.upper(), _why(findings.terms, decision), decision.verdict)
+        statement = rule.statement if rule else "with no plan, no lot is accepted."
+        return replace(
+            _report(findings, "Life test report", banner, _decided(findings, rule)),
+            small_print=f"Decision rule: {statement} {_SMALL_PRINT}",
+            signatures=("Authorised by (name and function)", "Signature", "Date"),
+        )
+    if isinstance(findings, PlanFindings):
+        banner = Banner("PLAN", " ".join(findings.rule.instructions), "neutral")
+        rows = [facts.requirement(findings.terms), *facts.risks(findings, findings.rule)]
+        return _report(findings, "Life test plan", banner, [Facts(rows)])
+    banner = Banner("MODEL" if findings.fitted.selected else "NO MODEL", findings.fitted.analysis.reason, "neutral")
+    return _report(findings, "Life data analysis", banner, _fitted(findings))
 
 
-def instruction_of(result: Result) -> Report:
-    plan, page = result.plan, front_of(result)
-    assert plan is not None
+def instruction_of(findings: Findings) -> Report:
+    page = front_of(findings)
     steps = [
         "Draw the units at random from the whole lot, and do not replace those that fail.",
         "Record every unit: when it failed, or how long it had run when it was stopped, and its stage or tester if "
@@ -68,20 +65,22 @@ def instruction_of(result: Result) -> Report:
     return replace(
         page,
         title="Life test instruction",
-        front=[*page.front, Bullets("How to test", steps), *([log] if len(result.warnings) < 2 else [])],
+        front=[*page.front, Bullets("How to test", steps), *([log] if len(findings.warnings) < 2 else [])],
         signatures=("Agreed for the supplier", "Agreed for the customer", "Date"),
     )
 
 
-def _report(result: Result, title: str, banner: Banner, blocks: list[Block]) -> Report:
-    settings = result.settings
+def _report(findings: Findings, title: str, banner: Banner, blocks: Iterable[Block]) -> Report:
+    provenance, messages = findings.provenance, [each.message for each in findings.warnings]
+    settings, lot = provenance.settings, findings.name if isinstance(findings, LotFindings) else None
     parties = [(label, str(settings[key])) for key, label in _PARTIES.items() if settings.get(key)]
-    identity = Facts([*([("Lot", result.lot)] if result.lot else []), *parties], columns=2)
-    data = result.sources["data"].name if "data" in result.sources else None
-    subject = " · ".join(filter(None, [settings.get("product"), result.lot, data]))
+    identity = Facts([*([("Lot", lot)] if lot else []), *parties], columns=2)
+    data = provenance.sources["data"].name if "data" in provenance.sources else None
+    subject = " · ".join(filter(None, [settings.get("product"), lot, data]))
+    front = [*([Bullets("Warnings", messages, "warning")] if messages else []), *blocks]
     issued = date.today().isoformat()
     return Report(
-        title, subject, result.number, issued, banner, identity, blocks, paper=settings["paper"], logo=result.logo
+        title, subject, findings.number, issued, banner, identity, front, paper=settings["paper"], logo=provenance.logo
     )
 
 
@@ -100,31 +99,35 @@ def _why(terms: Terms, decision: Decision) -> str:
     return f"{opening} {decision.reason}"
 
 
-def _decided(result: Result, planning: Planning, decision: Decision) -> Iterator[Block]:
-    terms, plan = planning.terms, planning.plan
+def _decided(findings: LotFindings, rule: DecisionRule | None) -> Iterator[Block]:
+    terms, decision = findings.terms, findings.decision
     overruled = bool(decision.evidence.objections) and decision.verdict != "accept"
     yield Facts(
         [
             facts.requirement(terms),
-            ("Plan", " ".join(plan.instructions) + _PROVISO * overruled if plan else "None exists."),
+            ("Plan", " ".join(rule.instructions) + _PROVISO * overruled if rule else "None exists."),
             ("Observed", facts.observed(terms, decision)),
             ("Demonstrated", facts.demonstrated(terms, decision)),
-            *(facts.without_a_model(plan, decision) if plan else ()),
-            *(facts.risks(result, planning, plan) if plan else ()),
+            *(facts.without_a_model(rule, decision) if rule else ()),
+            *(facts.risks(findings, rule) if rule else ()),
         ]
     )
-    assert result.data is not None
-    draw = partial(draw_test, result.data, decision, terms.life_on_test, result.time_unit)
+    draw = partial(draw_test, decision, terms.life_on_test, findings.provenance.time_unit)
     yield Pictures([Picture("test", "", f"Failures against time. {decision.reason}", draw, (7.0, 1.95))])
     yield Bullets("What to do next", decision.next_steps)
 
 
-def _fitted(result: Result, analysis: Analysis) -> Iterator[Block]:
-    data = analysis.data
+def _fitted(findings: FitFindings) -> Iterator[Block]:
+    analysis, selected, data = findings.fitted.analysis, findings.fitted.selected, findings.data
     rows = [("Data", f"{data.units:,} units: {data.failures:,} failed, {data.survivors:,} survived.")]
-    if result.selected and result.selected.model:
-        model = result.selected.model
-        rows.append(("Model", f"{law(model)}, scale {with_unit(number(model.parameters['scale']), result.time_unit)}."))
+    if selected and selected.model:
+        model = selected.model
+        rows.append(
+            (
+                "Model",
+                f"{law(model)}, scale {with_unit(number(model.parameters['scale']), findings.provenance.time_unit)}.",
+            )
+        )
     if analysis.shape_test:
         rows.append(("Stated shape", shape_test_text(analysis.shape_test)))
     yield Facts(rows)

@@ -1,14 +1,15 @@
 """The evidence on the model: the ranking, the estimates, the tests of shape, and the plots."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from lotgate.fitting import Analysis, Estimate, Fit
 from lotgate.fitting.analysis import Candidate, ShapeTest
+from lotgate.fitting.log_rank import has_band
 
 from ..document import Block, Grid, Picture, Pictures, Section, Text
 from ..figures import model as figures
-from ..result import Result
+from ..findings import Findings, FitFindings, Fitted, Provenance, estimates_of
 from ..wording import MISSING, assignments, fixed, number, p_value, percent, sentence
 
 _METHODS = {
@@ -19,18 +20,19 @@ _METHODS = {
 }
 
 
-def model_sections(result: Result) -> Iterator[Section]:
-    analysis = result.analysis
-    if analysis is None or not any(candidate.goodness for candidate in analysis.candidates):
+def model_sections(findings: Findings) -> Iterator[Section]:
+    fitted = findings.fitted
+    if fitted is None or not any(candidate.goodness for candidate in fitted.analysis.candidates):
         return
-    yield Section("The candidate models", list(_candidates(result, analysis)))
-    if analysis.shape_test and result.planning:
+    analysis = fitted.analysis
+    yield Section("The candidate models", list(_candidates(findings, analysis)))
+    if analysis.shape_test and not isinstance(findings, FitFindings):
         yield Section("The stated shape", [Text(shape_test_text(analysis.shape_test))])
     if analysis.nested_tests:
         yield Section("Is a simpler model enough?", list(_nested(analysis)))
-    if fit := result.selected:
-        yield Section(f"The {fit.family.name} model", list(_estimates(result)))
-    if pictures := list(_plots(result, analysis)):
+    if fit := fitted.selected:
+        yield Section(f"The {fit.family.name} model", list(_estimates(estimates_of(findings), findings.provenance)))
+    if pictures := list(_plots(findings, fitted)):
         yield Section("The model against the data", [Pictures(pictures[i : i + 2]) for i in range(0, len(pictures), 2)])
 
 
@@ -70,10 +72,10 @@ def _standing(candidate: Candidate, analysis: Analysis) -> str:
     return "at a limit" if candidate.fit.status == "limit" else "rejected" if candidate.rejected else "higher AIC"
 
 
-def _candidates(result: Result, analysis: Analysis) -> Iterator[Block]:
+def _candidates(findings: Findings, analysis: Analysis) -> Iterator[Block]:
     data = analysis.data
-    if result.planning:  # a report of the fit alone has these on page one
-        source = "history" if "history" in result.sources else "lot"
+    if not isinstance(findings, FitFindings):  # a report of the fit alone has these on page one
+        source = "history" if "history" in findings.provenance.sources else "lot"
         yield Text(
             f"Fitted to the {source}: {data.units:,} units, of which {data.failures:,} failed. {analysis.reason}"
         )
@@ -113,7 +115,7 @@ def _nested(analysis: Analysis) -> Iterator[Block]:
     )
 
 
-def _estimates(result: Result) -> Iterator[Block]:
+def _estimates(estimates: Sequence[Estimate], provenance: Provenance) -> Iterator[Block]:
     def row(estimate: Estimate) -> list[str]:
         digits = 6 if estimate.name.startswith("R(") and estimate.value > 0.999 else 4
         ranges = (estimate.wald, estimate.profile)
@@ -125,23 +127,26 @@ def _estimates(result: Result) -> Iterator[Block]:
         ]
 
     head = ("Quantity", "Estimate", "Standard error", "Wald interval", "Profile interval")
-    yield Grid(head, [row(estimate) for estimate in result.estimates])
-    unit = f" Times are in {result.time_unit}." if result.time_unit else ""
-    far = " † Far outside the times observed, so it rests on the family alone." * bool(result.extrapolations)
+    yield Grid(head, [row(estimate) for estimate in estimates])
+    unit = f" Times are in {provenance.time_unit}." if provenance.time_unit else ""
+    far = " † Far outside the times observed, so it rests on the family alone." * any(
+        each.extrapolated for each in estimates
+    )
     yield Text(
-        f"Intervals are two-sided at {percent(result.settings['confidence'], 10)} and assume this family; the profile "
-        "interval is the more accurate. B10 is the time by which 10% fail, and R(t) the share that outlive t."
+        f"Intervals are two-sided at {percent(provenance.settings['confidence'], 10)} and assume this family; the "
+        "profile interval is the more accurate. B10 is the time by which 10% fail, and R(t) the share that outlive t."
         f"{unit}{far}",
         "note",
     )
 
 
-def _plots(result: Result, analysis: Analysis) -> Iterator[Picture]:
+def _plots(findings: Findings, fitted: Fitted) -> Iterator[Picture]:
     """The selected model, or else the best of those set aside, so that a reader can see what is wrong."""
-    fit = result.selected or analysis.candidates[0].fit
+    analysis, provenance = fitted.analysis, findings.provenance
+    fit = fitted.selected or analysis.candidates[0].fit
     if fit.model is None or not len(analysis.positions.time):
         return
-    name, unit, confidence = fit.family.name, result.time_unit, result.settings["confidence"]
+    name, unit, confidence = fit.family.name, provenance.time_unit, provenance.settings["confidence"]
     bounds = f", with {percent(confidence, 10)} pointwise bounds" if fit.status == "fitted" else ""
     yield Picture(
         "probability",
@@ -155,11 +160,14 @@ def _plots(result: Result, analysis: Analysis) -> Iterator[Picture]:
         f"The observed failure times against those that the {name} model expects.",
         partial(figures.draw_qq, fit.model, analysis.positions, unit),
     )
+    # The band needs statsmodels, which takes too long to load for every lot's report.
+    banded = isinstance(findings, FitFindings) and has_band(fit.prepared.data)
+    band = f" with {percent(confidence, 10)} pointwise bounds" * banded
     yield Picture(
         "survival",
-        f"Survival: the {name} model, and the data alone.",
+        f"Survival: the {name} model, and the data alone{band}.",
         "The fraction still working against time, by the model and by the Kaplan–Meier or Turnbull estimate.",
-        partial(figures.draw_survival, fit.model, fit.prepared.data, unit),
+        partial(figures.draw_survival, fit.model, fit.prepared.data, confidence if banded else None, unit),
     )
     yield Picture(
         "hazard",

@@ -5,27 +5,27 @@ from functools import partial
 
 from lotgate.plans import Plan
 from lotgate.plans.guard import Guard
-from lotgate.plans.planning import GuardCost
+from lotgate.plans.rule import DecisionRule, GuardCost
 
 from ..document import Block, Facts, Grid, Picture, Pictures, Section, Text
 from ..figures.plan import draw_costs, draw_oc
-from ..result import Result
+from ..findings import Findings, rule_of
 from ..wording import law, number, percent, with_unit
 
 _WIDE = (7.0, 2.7)
 
 
-def plan_sections(result: Result) -> Iterator[Section]:
-    if not (result.planning and (plan := result.plan)):
+def plan_sections(findings: Findings) -> Iterator[Section]:
+    if (rule := rule_of(findings)) is None:
         return
-    yield Section("How the plan treats good and bad lots", list(_operating_characteristic(plan)))
-    if result.planning.guard:
-        yield Section("Allowing for doubt about the model", list(_guard(plan, result.planning.guard)))
-    if plan.trade_off:
-        yield Section("Units against time", list(_trade_off(plan)))
+    yield Section("How the plan treats good and bad lots", list(_operating_characteristic(rule)))
+    if isinstance(rule, Plan) and rule.guard_cost:
+        yield Section("Allowing for doubt about the model", list(_guard(rule, rule.guard_cost)))
+    if isinstance(rule, Plan) and rule.trade_off:
+        yield Section("Units against time", list(_trade_off(rule)))
 
 
-def _operating_characteristic(plan: Plan) -> Iterator[Block]:
+def _operating_characteristic(plan: DecisionRule) -> Iterator[Block]:
     alt = f"The chance of acceptance rises with the lot's life, from {percent(plan.consumer_risk)} at the requirement."
     banded = plan.basis.name in ("guarded", "distribution-free")
     caption = "The operating characteristic (OC) curve." + " The band covers every plausible life law." * banded
@@ -43,10 +43,12 @@ def _operating_characteristic(plan: Plan) -> Iterator[Block]:
     if seen.outgoing_quality is not None:
         columns["Outgoing quality"] = [percent(fraction) for fraction in seen.outgoing_quality]
     yield Grid(list(columns), list(zip(*columns.values(), strict=True)), words=())
-    notes = [
-        f"Plan kind: {plan.kind}, with {plan.scheme.counts.name} counts. It takes p0 = {number(plan.p0)} as the "
-        "chance that a unit fails in a lot that only just meets the requirement."
-    ]
+    notes = []
+    if isinstance(plan, Plan):
+        notes.append(
+            f"Plan kind: {plan.kind}, with {plan.scheme.counts.name} counts. It takes p0 = {number(plan.p0)} as the "
+            "chance that a unit fails in a lot that only just meets the requirement."
+        )
     if seen.expected_time is not None:
         notes.append("The expected time assumes that the test stops once the lot is rejected.")
     if seen.outgoing_quality is not None:
@@ -74,7 +76,7 @@ def _guard(plan: Plan, guard: GuardCost) -> Iterator[Block]:
         return [name, *sizes, number(each.p0), percent(each.consumer_risk), percent(at_worst)]
 
     rows = [row("Guarded (used)", plan, guard.guarded_risk_at_worst)]
-    if guard.unguarded:
+    if isinstance(guard.unguarded, Plan):
         rows.append(row("Unguarded", guard.unguarded, guard.unguarded_risk_at_worst))
     yield Grid(("Plan", "n", "c", "Test time", "p0", "Stated risk", "Under the worst model"), rows, marked=0)
     yield Facts([("Worst model", f"{law(guard.worst_model)}, with p0 = {number(guard.worst_p0)}.")])

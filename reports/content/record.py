@@ -8,25 +8,28 @@ import numpy as np
 from lotgate.fitting import LifeData
 
 from ..document import Block, Facts, Grid, Section, Text
-from ..result import Result, version
+from ..findings import Findings, FitFindings, LotFindings, PlanFindings, Provenance, version
 from ..source import Source
 from ..wording import number
 
 _MOST_ROWS = 90
 _MOST_SKIPPED = 12
+_COMMANDS = {LotFindings: "run", PlanFindings: "plan", FitFindings: "fit"}
 
 
-def record_sections(result: Result) -> Iterator[Section]:
-    if result.sources:
-        yield Section("How the data were read", [_reading(role, source) for role, source in result.sources.items()])
-    if result.data:
-        blocks = list(_data(result.data, result.time_unit))
-        if assumed := result.decision and result.decision.evidence.assumed_survivors:
-            blocks.append(Text(f"{assumed:,} of the survivors were assumed, not observed.", "note"))
-        yield Section("The lot's data" if result.lot else "The data", blocks)
-    settings = ", ".join(f"{key} = {_plain(value)}" for key, value in result.settings.items())
+def record_sections(findings: Findings) -> Iterator[Section]:
+    provenance = findings.provenance
+    if provenance.sources:
+        yield Section("How the data were read", [_reading(role, source) for role, source in provenance.sources.items()])
+    if isinstance(findings, FitFindings):
+        yield Section("The data", list(_data(findings.data, provenance.time_unit)))
+    elif isinstance(findings, LotFindings):
+        assumed = findings.decision.evidence.assumed_survivors
+        note = [Text(f"{assumed:,} of the survivors were assumed, not observed.", "note")] if assumed else []
+        yield Section("The lot's data", [*_data(findings.data, provenance.time_unit), *note])
+    settings = ", ".join(f"{key} = {_plain(value)}" for key, value in provenance.settings.items())
     facts = Facts([("Version", f"lotgate {version()}"), ("Settings", settings)])
-    yield Section("How to reproduce this", [facts, Text(_command(result), "code")])
+    yield Section("How to reproduce this", [facts, Text(_command(_COMMANDS[type(findings)], provenance), "code")])
 
 
 def _reading(role: str, source: Source) -> Facts:
@@ -91,14 +94,10 @@ def _plain(value: object) -> str:
     )
 
 
-def _command(result: Result) -> str:
-    source = result.sources.get("lot") or result.sources.get("data")
-    words = [
-        "lotgate",
-        "run" if result.decision else "plan" if result.planning else "fit",
-        *([source.name] if source else []),
-    ]
-    for key in result.chosen:
-        name, value = key.replace("_", "-"), result.settings[key]
+def _command(verb: str, provenance: Provenance) -> str:
+    source = provenance.sources.get("lot") or provenance.sources.get("data")
+    words = ["lotgate", verb, *([source.name] if source else [])]
+    for key in provenance.chosen:
+        name, value = key.replace("_", "-"), provenance.settings[key]
         words += [f"--{name}" if value else f"--no-{name}"] if isinstance(value, bool) else [f"--{name}", _plain(value)]
     return shlex.join(words)

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from lotgate.fitting import Fit, LifeData, Model
 from lotgate.fitting.intervals import cdf_band
+from lotgate.fitting.log_rank import survival_band
 from lotgate.fitting.nonparametric import Steps, estimate, is_timed
 from lotgate.fitting.numerics import Array, logit
 
-from ..wording import number
-from .style import BLUE, INK, PALE_BLUE, labelled, legend_above, set_axis, thinned
+from ..wording import number, printable
+from .style import BLUE, GREEN, GREY, INK, PALE_BLUE, VERMILION, labelled, legend_above, set_axis, thinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # In order of precedence, where there is no room for all.
 _PERCENTS = np.array([50, 10, 90, 1, 99, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 99.9, 5, 25, 75, 2, 0.5, 0.2, 0.05, 0.02])
+_LOT_LINES = ((BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), (INK, ":"), (GREY, "--"))
+NAMED_LOTS = len(_LOT_LINES)
 
 
 def draw_probability(fit: Fit, positions: Steps, confidence: float, unit: str | None, axes: Axes) -> None:
@@ -59,7 +63,8 @@ def draw_qq(model: Model, positions: Steps, unit: str | None, axes: Axes) -> Non
     set_axis(axes, "y", 0.0, top, labelled("Observed time", unit))
 
 
-def draw_survival(model: Model, data: LifeData, unit: str | None, axes: Axes) -> None:
+def draw_survival(model: Model, data: LifeData, confidence: float | None, unit: str | None, axes: Axes) -> None:
+    """With a `confidence`, the Kaplan-Meier curve gets its band."""
     steps, grid = estimate(data), np.linspace(0.0, data.last_time, 160)
     shown = thinned(len(steps.time))
     times, left = steps.time[shown], 100 * (1 - steps.fraction[shown])
@@ -72,8 +77,31 @@ def draw_survival(model: Model, data: LifeData, unit: str | None, axes: Axes) ->
     else:
         axes.plot(times, left, "o", color=INK, ms=2.8, label="Turnbull", clip_on=False)
     lost = 100 - min(fitted.min(), left.min())
+    if confidence:
+        band = survival_band(data, confidence)
+        kept = thinned(len(band.time))
+        lower, upper = (100 * np.r_[bound[kept], bound[-1]] for bound in (band.lower, band.upper))
+        axes.fill_between(np.r_[band.time[kept], grid[-1]], lower, upper, step="post", color=GREY, alpha=0.25, lw=0)
+        lost = max(lost, 100 - np.nan_to_num(lower, nan=100).min())
     set_axis(axes, "x", 0.0, 1.02 * grid[-1], labelled("Time", unit))
     set_axis(axes, "y", max(100 - 1.1 * lost, 0.0), 100 + 0.03 * lost, "Still working (%)")
+    legend_above(axes)
+
+
+def draw_lots(lots: Mapping[str, LifeData], unit: str | None, axes: Axes) -> None:
+    lost = 0.0
+    for index, (name, data) in enumerate(lots.items()):
+        steps = estimate(data)
+        shown = thinned(len(steps.time))
+        left = 100 * np.r_[1.0, 1 - steps.fraction[shown]]
+        colour, dashes = _LOT_LINES[index] if index < NAMED_LOTS else ("#c4c4c4", "-")
+        # Matplotlib leaves out of the legend a label that starts with an underscore.
+        label = " " + printable(name if len(name) < 9 else f"…{name[-7:]}") if index < NAMED_LOTS else None
+        times = np.r_[0.0, steps.time[shown], data.last_time]
+        axes.step(times, np.r_[left, left[-1]], dashes, where="post", color=colour, label=label, zorder=99 - index)
+        lost = max(lost, 100 - left[-1])
+    set_axis(axes, "x", 0.0, 1.02 * max(data.last_time for data in lots.values()) or 1.0, labelled("Time", unit))
+    set_axis(axes, "y", max(100 - 1.1 * (lost or 1), 0.0), 100 + 0.03 * (lost or 1), "Still working (%)")
     legend_above(axes)
 
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from lotgate.fitting import LifeData
 from lotgate.plans import Decision, Plan
+from lotgate.plans.rule import DecisionRule
 
 from ..wording import number, percent
 from .style import BLUE, GREEN, GREY, INK, PALE_BLUE, VERMILION, labelled, legend_above, set_axis, thinned
@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def draw_test(lot: LifeData, decision: Decision, life: float, unit: str | None, axes: Axes) -> None:
-    """The failures as they add up, against the test time, the required life and the number allowed."""
-    counted, end, early = decision.counted, decision.test_time, decision.evidence.objections.early_failures
-    data, last = counted.data if counted else lot, max(end, life, early.by if early else 0.0)
+def draw_test(decision: Decision, life: float, unit: str | None, axes: Axes) -> None:
+    """The failures as they add up, against the test time, the required life and the rule's boundaries."""
+    chart, end, early = decision.chart, decision.test_time, decision.evidence.objections.early_failures
+    data, last = chart.data, max(end, life, early.by if early else 0.0)
     order = np.flatnonzero(data.end <= last)[np.argsort(data.end[data.end <= last], kind="stable")]
     shown = thinned(len(order), 120)
     times, total = data.end[order][shown], np.cumsum(data.count[order])[shown]
@@ -37,19 +37,18 @@ def draw_test(lot: LifeData, decision: Decision, life: float, unit: str | None, 
         label = f"Last seen ({undetermined:,})"
         axes.plot(last_seen, 0 * last_seen, ">", color=INK, mfc="white", label=label, clip_on=False, zorder=4)
         axes.plot([end, end], [failures, failures + undetermined], color=GREY, lw=5, solid_capstyle="butt")
-    top = max(failures + undetermined, in_all, counted.allowed if counted else 0) * 1.15 + 1
-    if counted:
-        label = f"Allowed ({counted.allowed:,})"
-        axes.plot([0, end], [counted.allowed] * 2, "--", color=VERMILION, label=label, clip_on=False, zorder=4)
+    top = max(failures + undetermined, in_all, *(max(each.failures) for each in chart.boundaries)) * 1.15 + 1
+    for line in chart.boundaries:
+        axes.plot(line.times, line.failures, "--", color=VERMILION, label=line.label, clip_on=False, zorder=4)
     axes.axvline(life, color=GREEN, lw=2.2, alpha=0.55, label="Required life")
     axes.axvline(end, color=INK, ls=":", label="Test time")
     set_axis(axes, "x", 0.0, 1.04 * last, labelled("Time on test", unit))
-    scope = f"Failed in\n{counted.label}" if counted and counted.label != "the sample" else "Units failed"
+    scope = f"Failed in\n{chart.scope}" if chart.scope else "Units failed"
     set_axis(axes, "y", 0.0, top, scope, whole=True)
     legend_above(axes)
 
 
-def draw_oc(plan: Plan, axes: Axes) -> None:
+def draw_oc(plan: DecisionRule, axes: Axes) -> None:
     curve, terms = plan.curve, plan.terms
     ratio = curve.quality_ratio
     if (curve.highest > curve.lowest).any():

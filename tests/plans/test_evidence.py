@@ -11,6 +11,8 @@ from support import DATA, SAMPLES, truncated_lot
 
 from lotgate import pipeline
 from lotgate.fitting import InputError, LifeData
+from lotgate.plans.lot_sample import LotSample
+from lotgate.plans.verdict import decide
 
 LOTS = DATA / "verdicts" / "rule"
 EXPECTED = pd.read_csv(LOTS / "_expected.csv").set_index("file")
@@ -266,21 +268,18 @@ def test_a_test_that_ends_before_the_history_began_to_fail_gets_a_warning(test_t
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_worse_lot_never_gains_an_acceptance(tmp_path, seed):
-    from lotgate.plans.tally import Tested as Units
-    from lotgate.plans.verdict import decide
-
     rng = np.random.default_rng(seed)
     criterion, stop = ["B10", "median", "mean"][seed % 3], [700, 1500, 3000, 1000][seed % 4]
     law = {"history": SAMPLES / "simulated_history.csv"} if seed > 8 else {"family": "weibull", "shape": "shape=1.5"}
     pipeline.plan(save=tmp_path / "plan.json", **B10 | {"criterion": criterion}, test_time=stop, c=4, **law)
-    planning = pipeline.plan(plan=tmp_path / "plan.json").planning
-    units, crossings = planning.plan.n + 2, 0
+    plan = pipeline.plan(plan=tmp_path / "plan.json").plan
+    units, crossings = plan.n + 2, 0
     for _ in range(40):
         start = np.where(rng.random(units) < 0.9, rng.choice([stop, 2 * stop]), rng.choice([stop, 4 * stop])) * 1.0
         start[0] *= rng.choice([1, 0.5])
         end, verdicts = np.full(units, np.inf), []
         for _ in range(12):
-            verdicts.append(decide(planning, Units(LifeData.from_intervals(start, end))).verdict == "accept")
+            verdicts.append(decide(plan, LotSample(LifeData.from_intervals(start, end))).verdict == "accept")
             unit = rng.integers(6)
             end[unit] = start[unit] * (1 if np.isinf(end[unit]) else rng.choice([0.05, 0.6, 0.9]))
             start[unit] = end[unit] * rng.choice([1, 1, 0.7])

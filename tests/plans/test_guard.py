@@ -137,7 +137,7 @@ def test_shapes_that_are_not_stated_are_guarded():
     plan = pipeline.plan(
         life=1, test_time=2, history=HISTORY, family="mo-length-biased-lomax", shape="theta=5", bootstrap=0
     ).plan
-    assert (plan.basis.name, set(plan.basis.clouds[0].shapes[:, 0].round(9))) == ("guarded", {5})
+    assert (plan.basis.name, set(plan.basis.regions[0].shapes[:, 0].round(9))) == ("guarded", {5})
 
 
 def test_a_requirement_beyond_the_data_gets_a_warning():

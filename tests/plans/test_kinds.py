@@ -12,7 +12,7 @@ from support import SAMPLES, truncated_lot
 from lotgate import pipeline
 from lotgate.fitting import InputError, LifeData, get_families
 from lotgate.plans import NoPlanError
-from lotgate.plans.tally import Tested as Units
+from lotgate.plans.lot_sample import LotSample
 
 WEIBULL = {"life": 1000, "criterion": "B10", "family": "weibull", "shape": "shape=2", "bootstrap": 0}
 KINDS = {
@@ -143,12 +143,12 @@ def test_simulated_lots_confirm_the_oc_and_the_expected_effort(kind):
         rows = lives.reshape(-1, scheme.group_size if kind == "group" else scheme.n)
         time[run] = min(1500, np.sort(rows)[:, scheme.r1 - 1 if kind == "double" else scheme.c].min())
         parts = {str(i + 1): LifeData.from_times(row) for i, row in enumerate(rows)}
-        ruling = scheme.judge(Units(LifeData.from_times(lives), parts, parts), 1500)
+        ruling = scheme.judge(LotSample(LifeData.from_times(lives), parts, parts), 1500)
         if ruling.verdict == "inconclusive":
             more = scale * rng.weibull(2, scheme.n2)
             time[run] += min(1500, np.r_[np.sort(more), [np.inf] * 9][scheme.c2 - (lives <= 1500).sum()])
             lives, parts["2"] = np.r_[lives, more], LifeData.from_times(more)
-            ruling = scheme.judge(Units(LifeData.from_times(lives), parts), 1500)
+            ruling = scheme.judge(LotSample(LifeData.from_times(lives), parts), 1500)
         accepted[run], units[run] = ruling.verdict == "accept", len(lives)
     expected = plan.performance(ratio)
     for seen, claimed in ((accepted, expected.accept), (units, expected.average_units), (time, expected.expected_time)):

@@ -7,7 +7,7 @@ from support import DATA, SAMPLES, SHARED, needs_shared
 
 from lotgate import pipeline
 from lotgate.plans import NoPlanError
-from lotgate.plans.counts import Counts
+from lotgate.plans.count_model import CountModel
 
 TABLES = pd.read_csv(DATA / "plan_tables.csv")
 SOFTWARE = pd.read_csv(SAMPLES / "software_failures.csv")["time"]
@@ -26,7 +26,7 @@ def test_the_reference_is_whole():
 def test_the_garbled_cells_that_test_no_units():
     # Their n was misread as 0, which no setting allows; with nothing on test, every lot passes.
     rows = TABLES[TABLES["n"] == 0]
-    assert Counts().at_most(rows["c"].to_numpy(), 0, np.array(0.5)).tolist() == rows["exact"].tolist()
+    assert CountModel().at_most(rows["c"].to_numpy(), 0, np.array(0.5)).tolist() == rows["exact"].tolist()
 
 
 @pytest.mark.parametrize("key", sorted(TABLES.groupby(["source", "table"]).groups), ids=str)

@@ -13,7 +13,7 @@ from contextlib import nullcontext
 import pytest
 from support import DATA, SAMPLES, lot_text, lotgate
 
-from lotgate.pipeline import stages
+from lotgate.pipeline import fit_stage
 from lotgate.pipeline.batch import job, survey
 from lotgate.pipeline.batch.run import Batch
 from lotgate.pipeline.read_options import ReadOptions
@@ -160,8 +160,8 @@ def test_a_shared_history_is_fitted_once_and_never_becomes_a_lot(site, monkeypat
         )
         site.put(f"{folder}/a.csv", GOOD)
         site.put(f"{folder}/b.csv", GOOD)
-    fits, analyse = [], stages.analyse
-    monkeypatch.setattr(stages, "analyse", lambda *given, **named: fits.append(1) or analyse(*given, **named))
+    fits, analyse = [], fit_stage.analyse
+    monkeypatch.setattr(fit_stage, "analyse", lambda *given, **named: fits.append(1) or analyse(*given, **named))
     assert (len(run_here(site)), len(fits)) == (4, 1)
     for folder in "xy":
         site.put(f"{folder}/lotgate.toml", site.spec)

@@ -1,20 +1,21 @@
-"""The plan kinds. Each is a function from a `Problem` to a `Choice`; the terms say which is meant."""
+"""The design of each kind of plan: a function from a `DesignProblem` to a `Design`. The terms say which is meant."""
 
 from collections.abc import Callable
 
 from lotgate.fitting import InputError
 
-from ..terms import Terms
+from ..basis import DistributionFree
+from ..terms import NoPlanError, Terms
 from .cheapest import cheapest
 from .grouped import group
-from .problem import Choice, Option, Problem
+from .problem import Design, DesignProblem, Option
 from .single_stage import given_plan, given_units, single
 from .two_stage import double, given_double
 
-__all__ = ["Choice", "Option", "Problem", "kind_of"]
+__all__ = ["Design", "DesignProblem", "Option", "design_for", "model_free_test"]
 
 
-def kind_of(terms: Terms) -> Callable[[Problem], Choice]:
+def design_for(terms: Terms) -> Callable[[DesignProblem], Design]:
     costed = terms.unit_cost is not None or terms.hour_cost is not None
     two_stages = terms.double or any(value is not None for value in (terms.n2, terms.c2, terms.r1))
     asked = {
@@ -40,3 +41,20 @@ def kind_of(terms: Terms) -> Callable[[Problem], Choice]:
     if terms.n is not None:
         return given_plan
     return given_units if clashing else single
+
+
+def model_free_test(terms: Terms, most_units: int | None = None) -> str | None:
+    """The test of exactly a percentile life, in words, unless it takes more than `most_units`."""
+    if terms.criterion.fraction is None:
+        return None
+    simple = Terms(terms.life_on_test, terms.criterion, terms.confidence, c=terms.c)
+    try:
+        scheme = single(DesignProblem(simple, DistributionFree(terms.criterion))).scheme
+    except NoPlanError:
+        return None
+    if most_units and scheme.n > most_units:
+        return None
+    return (
+        f"A test of exactly {terms.duration(simple.life)} needs no model at all: "
+        f"it takes {scheme.n:,} units with c = {scheme.c}."
+    )

@@ -1,7 +1,7 @@
-"""Trace the contours of a likelihood, one coordinate at a time.
+"""Profile likelihoods, and the contours of the deviance that they trace.
 
-A line holds all earlier coordinates fixed, walks along one, and maximises over the later ones.
-Heights are measured as the root of the deviance, which is nearly straight along a line.
+A line holds all earlier coordinates fixed, steps along one, and maximises over the later ones. It is
+measured by the root of the deviance, √(2·(max log L - log L)), which is nearly straight (Bates and Watts 1988).
 """
 
 from __future__ import annotations
@@ -20,27 +20,27 @@ _PRECISION = 2e-4
 
 
 @dataclass(frozen=True)
-class Spots:
-    """Points with the root of their deviance; arrays of shape (lines, spots, ...) or flat."""
+class ProfilePoints:
+    """Points with the root of their deviance; arrays of shape (lines, points, ...) or flat."""
 
     points: Array
-    height: Array
+    root_deviance: Array
 
-    def __getitem__(self, which: Array | slice | tuple[Array, ...]) -> Spots:
-        return Spots(self.points[which], self.height[which])
+    def __getitem__(self, which: Array | slice | tuple[Array, ...]) -> ProfilePoints:
+        return ProfilePoints(self.points[which], self.root_deviance[which])
 
     @staticmethod
-    def joined(*parts: Spots) -> Spots:
+    def joined(*parts: ProfilePoints) -> ProfilePoints:
         size = parts[0].points.shape[-1]
-        return Spots(
+        return ProfilePoints(
             np.concatenate([part.points.reshape(-1, size) for part in parts]),
-            np.concatenate([part.height.ravel() for part in parts]),
+            np.concatenate([part.root_deviance.ravel() for part in parts]),
         )
 
 
 @dataclass(frozen=True)
-class Walk:
-    """Lines along coordinate `along`, on which the coordinates in `rest` are maximised."""
+class Profile:
+    """The profile likelihood of coordinate `along`, with the coordinates in `rest` maximised."""
 
     likelihood: Likelihood
     top: float
@@ -48,18 +48,18 @@ class Walk:
     along: int
     rest: Array
 
-    def then(self, along: int) -> Walk:
+    def over(self, along: int) -> Profile:
         return replace(self, along=along, rest=self.rest & (np.arange(len(self.rest)) != along))
 
-    def settle(self, starts: Array) -> Spots:
+    def maximised(self, starts: Array) -> ProfilePoints:
         """Maximise over the rest from each start."""
         flat = starts.reshape(-1, starts.shape[-1])
         climb = maximise(self.likelihood, flat, self.likelihood.box, self.rest, 1e-3, 25)
-        height = np.sqrt(np.clip(2.0 * (self.top - climb.values), 0.0, 1e12))
-        return Spots(climb.points.reshape(starts.shape), height.reshape(starts.shape[:-1]))
+        root_deviance = np.sqrt(np.clip(2.0 * (self.top - climb.values), 0.0, 1e12))
+        return ProfilePoints(climb.points.reshape(starts.shape), root_deviance.reshape(starts.shape[:-1]))
 
-    def scan(self, centres: Array, step: float) -> Spots:
-        """Spots in order along the line through each centre: close around it, then out to both ends."""
+    def scan(self, centres: Array, step: float) -> ProfilePoints:
+        """Points in order along the line through each centre: close around it, then out to both ends."""
         low, high = (ends[self.along] for ends in self.likelihood.box)
         direction = self._ridge(centres)
         near = centres[:, None] + np.r_[-_NEAR[::-1], 0.0, _NEAR][:, None] * direction[:, None]
@@ -69,24 +69,24 @@ class Walk:
         starts = np.clip(np.concatenate([near, far], axis=1), *self.likelihood.box)
         order = np.argsort(starts[..., self.along], axis=1, kind="stable")
         starts = np.take_along_axis(starts, order[..., None], axis=1)
-        return self.settle(self._best_start(starts) if self.rest[1:].any() else starts)
+        return self.maximised(self._best_start(starts) if self.rest[1:].any() else starts)
 
-    def cross(self, scan: Spots, levels: Array) -> tuple[Spots, Array]:
+    def crossings(self, scan: ProfilePoints, levels: Array) -> tuple[ProfilePoints, Array]:
         """Every place where a scanned line passes one of `levels`, and the line of each."""
-        inside = scan.height[..., None] <= levels
+        inside = scan.root_deviance[..., None] <= levels
         line, spot, level = np.nonzero(inside[:, 1:] != inside[:, :-1])
         first_inside = inside[line, spot, level]
         inner, outer = scan[line, spot + ~first_inside], scan[line, spot + first_inside]
         target = levels[level]
-        found, low, high = inner.points.copy(), inner.height - target, outer.height - target
+        found, low, high = inner.points.copy(), inner.root_deviance - target, outer.root_deviance - target
         rows, moved_inner = np.arange(len(line)), np.zeros(len(line))
         for _ in range(12):
             if not rows.size:
                 break
             # False position, Illinois style; a cliff outside must not pin the search to the inside.
             share = low[rows] / (low[rows] - np.minimum(high[rows], 3.0 - 2.0 * low[rows]))
-            new = self.settle(inner.points[rows] + share[:, None] * (outer.points[rows] - inner.points[rows]))
-            miss = new.height - target[rows]
+            new = self.maximised(inner.points[rows] + share[:, None] * (outer.points[rows] - inner.points[rows]))
+            miss = new.root_deviance - target[rows]
             side = np.where(miss <= 0, 1.0, -1.0)
             damping = np.where(side == moved_inner[rows], 0.5, 1.0)
             inner.points[rows[side > 0]], outer.points[rows[side < 0]] = (new.points[side > 0], new.points[side < 0])
@@ -94,24 +94,24 @@ class Walk:
             high[rows] = np.where(side < 0, miss, high[rows] * damping)
             moved_inner[rows], found[rows[miss < _PRECISION]] = side, new.points[miss < _PRECISION]
             rows = rows[np.abs(miss) > _PRECISION]
-        return Spots(found, target), line
+        return ProfilePoints(found, target), line
 
-    def fill(self, scan: Spots, level: float, count: int) -> Spots:
-        """Spots across the part of each line within `level`, ends included, closer towards the ends."""
-        crossings, lines = self.cross(scan, np.array([level]))
+    def fill(self, scan: ProfilePoints, level: float, count: int) -> ProfilePoints:
+        """Points across the part of each line within `level`, ends included, closer towards the ends."""
+        crossings, lines = self.crossings(scan, np.array([level]))
         shares = np.sin(np.linspace(0.0, np.pi / 2.0, count))[1:-1] ** 2
-        known, starts = [scan[scan.height <= level], crossings], []
-        for line in np.flatnonzero((scan.height <= level).any(axis=1)):
-            points = np.r_[scan.points[line, scan.height[line] <= level], crossings.points[lines == line]]
+        known, starts = [scan[scan.root_deviance <= level], crossings], []
+        for line in np.flatnonzero((scan.root_deviance <= level).any(axis=1)):
+            points = np.r_[scan.points[line, scan.root_deviance[line] <= level], crossings.points[lines == line]]
             points = points[np.argsort(points[:, self.along])]
             position = points[:, self.along]
             wanted = position[0] + shares * (position[-1] - position[0])
             starts.append(np.column_stack([np.interp(wanted, position, column) for column in points.T]))
-        spots = Spots.joined(*known, *([self.settle(np.array(starts))] if starts else []))
-        return spots[spots.height <= level]
+        traced = ProfilePoints.joined(*known, *([self.maximised(np.array(starts))] if starts else []))
+        return traced[traced.root_deviance <= level]
 
     def _ridge(self, centres: Array) -> Array:
-        """The move that costs one unit of height from each centre, by the local curvature."""
+        """The move that costs one unit of root deviance from each centre, by the local curvature."""
         columns, rows = np.r_[self.along, np.flatnonzero(self.rest)], np.arange(len(centres))
         values = self.likelihood(centres[None], rows)[0]
         hessian = np.nan_to_num(derivatives(self.likelihood, centres, values, rows, columns)[1], posinf=0, neginf=0)

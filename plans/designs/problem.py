@@ -8,8 +8,8 @@ import numpy as np
 from lotgate.fitting.numerics import Array
 
 from ..basis import Basis, Chance
-from ..counts import Counts, Whole
-from ..schemes import Scheme
+from ..count_model import CountModel, Whole
+from ..sampling import SamplingScheme
 from ..search import first_positive, first_whole, within
 from ..terms import NoPlanError, Terms
 
@@ -25,26 +25,26 @@ class Option:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Design:
     kind: str
-    scheme: Scheme
+    scheme: SamplingScheme
     test_time: float
     trade_off: tuple[Option, ...] = ()
 
 
 @dataclass(frozen=True)
-class Problem:
+class DesignProblem:
     terms: Terms
     basis: Basis
     tested: int | None = None
     """The units (or full groups) in the lot's file, where a lot is being decided."""
 
-    def at(self, test_time: float) -> "Problem":
+    def at(self, test_time: float) -> "DesignProblem":
         return replace(self, terms=replace(self.terms, test_time=test_time))
 
     @property
-    def counts(self) -> Counts:
-        return Counts(self.terms.count_model, self.terms.lot_size)
+    def counts(self) -> CountModel:
+        return CountModel(self.terms.count_model, self.terms.lot_size)
 
     @cached_property
     def bad(self) -> Chance:
@@ -66,7 +66,7 @@ class Problem:
     def smallest_n(self, c: Whole) -> Array:
         return smallest_n(self.counts, self.bad, c, self.terms.consumer_risk)
 
-    def shortest_time(self, scheme: Scheme) -> float:
+    def shortest_time(self, scheme: SamplingScheme) -> float:
         """The shortest test in which `scheme` keeps the consumer's risk, rounded up to 7 digits; or inf."""
         terms = self.terms
 
@@ -112,11 +112,11 @@ class Problem:
         )
 
 
-def acceptance(counts: Counts, chance: Chance, n: Whole, c: Whole) -> Array:
+def acceptance(counts: CountModel, chance: Chance, n: Whole, c: Whole) -> Array:
     """Of single plans, for arrays of n and c."""
     return chance.average(lambda p: counts.at_most(np.asarray(c)[..., None], np.asarray(n)[..., None], p))
 
 
-def smallest_n(counts: Counts, bad: Chance, c: Whole, risk: Array | float) -> Array:
+def smallest_n(counts: CountModel, bad: Chance, c: Whole, risk: Array | float) -> Array:
     """The fewest units that keep the consumer's risk; more than `counts.most_units` if none do."""
     return first_whole(lambda n: within(acceptance(counts, bad, n, c), risk), c + 1, counts.most_units)

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from lotgate.fitting import InputError
 from lotgate.fitting.numerics import Array
 
-from ..tally import Tally, Tested
-from .base import Counted, Ruling, Scheme, at_most, counted, failed, run_on
+from ..lot_sample import FailureCount, LotSample, counted, failed
+from ..rule import FailureChart, Ruling
+from .base import SamplingScheme, allowed, at_most, run_on
 
 
 @dataclass(frozen=True)
-class Group(Scheme):
+class Group(SamplingScheme):
     """`n` units in groups of `group_size`; `c` applies to each group."""
 
     group_size: int
@@ -22,9 +23,9 @@ class Group(Scheme):
     def accept(self, p: Array) -> Array:
         return self.counts.at_most(self.c, self.group_size, p) ** self.groups
 
-    def judge(self, lot: Tested, test_time: float) -> Ruling:
-        full, whole = full_groups(lot, self.group_size), Tally.of(lot.data, test_time)
-        tallies = {name: Tally.of(data, test_time) for name, data in lot.groups.items()}
+    def judge(self, lot: LotSample, test_time: float) -> Ruling:
+        full, whole = full_groups(lot, self.group_size), FailureCount.of(lot.data, test_time)
+        tallies = {name: FailureCount.of(data, test_time) for name, data in lot.groups.items()}
         name = max(tallies, key=lambda name: tallies[name].failures)
         if tallies[name].failures > self.c:
             return Ruling("reject", f"In group {name}, {failed(tallies[name])}; the plan allows {self.c} a group.")
@@ -44,18 +45,20 @@ class Group(Scheme):
             f"Accept the lot if in every group {at_most(self.c)}.",
         )
 
-    def as_tested(self, lot: Tested) -> Scheme:
+    def as_tested(self, lot: LotSample) -> SamplingScheme:
         return replace(self, n=full_groups(lot, self.group_size) * self.group_size)
 
-    def just_passing(self, lot: Tested, test_time: float) -> Scheme:
-        return replace(self.as_tested(lot), c=max(Tally.of(data, test_time).at_worst for data in lot.groups.values()))
+    def just_passing(self, lot: LotSample, test_time: float) -> SamplingScheme:
+        return replace(
+            self.as_tested(lot), c=max(FailureCount.of(data, test_time).at_worst for data in lot.groups.values())
+        )
 
-    def decisive(self, lot: Tested, test_time: float) -> Counted:
-        worst = max(lot.groups.values(), key=lambda data: Tally.of(data, test_time).failures)
-        return Counted(worst, self.c, "the worst group")
+    def chart(self, lot: LotSample, test_time: float) -> FailureChart:
+        worst = max(lot.groups.values(), key=lambda data: FailureCount.of(data, test_time).failures)
+        return FailureChart(worst, allowed(self.c, test_time), "the worst group")
 
 
-def full_groups(lot: Tested, size: int) -> int:
+def full_groups(lot: LotSample, size: int) -> int:
     if not lot.groups or "" in lot.groups:
         raise InputError("A group plan needs a `group` column in the lot's file, naming the tester of each unit.")
     return sum(data.units >= size for data in lot.groups.values())

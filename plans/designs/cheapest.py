@@ -5,10 +5,10 @@ import numpy as np
 from lotgate.fitting.numerics import Array
 
 from ..basis import Chance
-from ..schemes import Single
+from ..sampling import Single
 from ..search import first_positive, within
 from ..terms import NoPlanError
-from .problem import Choice, Option, Problem, acceptance, smallest_n
+from .problem import Design, DesignProblem, Option, acceptance, smallest_n
 
 _LONGEST = 10.0
 """The limit on the test time, as a multiple of the life, where none is given."""
@@ -18,7 +18,7 @@ _SHOWN = 10
 _DEAREST_SHOWN = 2.0
 
 
-def cheapest(problem: Problem) -> Choice:
+def cheapest(problem: DesignProblem) -> Design:
     """Cost is unit_cost·n + hour_cost·t. A grid of times finds the valley, and every n in it is then tried."""
     terms = problem.terms
     if terms.unit_cost is None or terms.hour_cost is None:
@@ -46,18 +46,18 @@ def cheapest(problem: Problem) -> Choice:
     ]
     picks = np.linspace(0, len(frontier) - 1, min(_SHOWN, len(frontier))).round().astype(int)
     shown = sorted([best, *(trimmed(frontier[i]) for i in picks)], key=lambda option: option.test_time)
-    return Choice("cheapest", Single(problem.counts, best.n, best.c), best.test_time, tuple(shown))
+    return Design("cheapest", Single(problem.counts, best.n, best.c), best.test_time, tuple(shown))
 
 
-def _cost(problem: Problem, n: Array | int, time: Array | float) -> Array:
+def _cost(problem: DesignProblem, n: Array | int, time: Array | float) -> Array:
     return np.add((problem.terms.unit_cost or 0.0) * n, (problem.terms.hour_cost or 0.0) * time)
 
 
-def _option(problem: Problem, n: int, c: int, time: float) -> Option:
+def _option(problem: DesignProblem, n: int, c: int, time: float) -> Option:
     return Option(int(n), int(c), float(time), float(_cost(problem, n, time)))
 
 
-def _good_at(problem: Problem, times: Array) -> Chance:
+def _good_at(problem: DesignProblem, times: Array) -> Chance:
     """The chance of failure in a lot that must pass; 0 where the terms ask for none to."""
     terms = problem.terms
     if terms.good_ratio is None:
@@ -65,11 +65,11 @@ def _good_at(problem: Problem, times: Array) -> Chance:
     return problem.basis.at_most(terms.time_ratio(times) / terms.good_ratio)
 
 
-def _spares_producer(problem: Problem, good: Chance, n: Array, c: Array | int) -> Array:
+def _spares_producer(problem: DesignProblem, good: Chance, n: Array, c: Array | int) -> Array:
     return within(1.0 - acceptance(problem.counts, good, n, c), problem.terms.producer_risk)
 
 
-def _plans_at(problem: Problem, times: Array, most: int) -> tuple[Array, Array]:
+def _plans_at(problem: DesignProblem, times: Array, most: int) -> tuple[Array, Array]:
     """The plan with the fewest units at each time; n exceeds `most` where there is none worth showing."""
     terms = problem.terms
     bad, good = problem.basis.at_least(terms.time_ratio(times)), _good_at(problem, times)
@@ -87,7 +87,7 @@ def _plans_at(problem: Problem, times: Array, most: int) -> tuple[Array, Array]:
     return best_n, best_c
 
 
-def _between(problem: Problem, times: Array, n: Array, c: Array, cost: float, most: int) -> list[Option]:
+def _between(problem: DesignProblem, times: Array, n: Array, c: Array, cost: float, most: int) -> list[Option]:
     """Each plan at its own shortest time, in the steps of the grid that could still hide a cheaper one."""
     terms, counts = problem.terms, problem.counts
     steps = np.flatnonzero((n <= most) & (_cost(problem, n, np.r_[0.0, times[:-1]]) <= cost))

@@ -6,34 +6,34 @@ import numpy as np
 
 from lotgate.fitting.numerics import Array
 
-from ..counts import Counts
-from ..schemes import Double
-from ..schemes.double import second_stage_accepts
+from ..count_model import CountModel
+from ..sampling import Double
+from ..sampling.double import second_stage_accepts
 from ..search import first_whole, within
 from ..terms import NoPlanError
-from .problem import Choice, Problem
+from .problem import Design, DesignProblem
 from .single_stage import single
 
 _C_STEPS = 10
 _N_STEPS = 48
 
 
-def given_double(problem: Problem) -> Choice:
+def given_double(problem: DesignProblem) -> Design:
     terms = problem.terms
     if terms.n is None or terms.n2 is None or terms.c2 is None:
         raise NoPlanError("A given double plan needs --n, --c, --n2 and --c2. Leave them out to have one designed.")
     c, r1 = terms.c or 0, terms.c2 + 1 if terms.r1 is None else terms.r1
     if not c + 1 < r1 <= terms.c2 + 1 <= terms.n + terms.n2 or c >= terms.n:
         raise NoPlanError("This double plan cannot work: it needs c < n, and c + 1 < r1 ≤ c2 + 1 ≤ n + n2.")
-    return Choice("double", Double(Counts(terms.count_model), terms.n, c, terms.n2, terms.c2, r1), terms.time)
+    return Design("double", Double(CountModel(terms.count_model), terms.n, c, terms.n2, terms.c2, r1), terms.time)
 
 
-def double(problem: Problem) -> Choice:
+def double(problem: DesignProblem) -> Design:
     """The plan with r1 = c2 + 1 that meets both risks with the fewest units on average for a good lot."""
     terms = problem.terms
     if terms.good_ratio is None:
         raise NoPlanError("A double plan is designed to meet both risks: give --good-ratio.")
-    endless = Problem(replace(terms, lot_size=None, c=None), problem.basis)
+    endless = DesignProblem(replace(terms, lot_size=None, c=None), problem.basis)
     one_stage = single(endless).scheme
     stride = one_stage.c // _C_STEPS + 1
     firsts = range(0, one_stage.c + 1, stride) if terms.c is None else [terms.c]
@@ -51,10 +51,10 @@ def double(problem: Problem) -> Choice:
                 break
     if best[1] is None:
         raise problem.too_alike()
-    return Choice("double", best[1], terms.time)
+    return Design("double", best[1], terms.time)
 
 
-def _best_sizes(problem: Problem, c: int, c2: int, low: int, high: int, most: int) -> tuple[float, Double | None]:
+def _best_sizes(problem: DesignProblem, c: int, c2: int, low: int, high: int, most: int) -> tuple[float, Double | None]:
     """Search n between `low` and `high`, on finer and finer grids if the range is wide."""
     while True:
         n = np.unique(np.linspace(low, high, _N_STEPS).round().astype(np.int64))
@@ -67,7 +67,7 @@ def _best_sizes(problem: Problem, c: int, c2: int, low: int, high: int, most: in
         low, high = int(n[max(best - 2, 0)]), int(n[min(best + 2, len(n) - 1)])
 
 
-def _second_stage(problem: Problem, c: int, c2: int, n: Array, most: int) -> tuple[Array, Array]:
+def _second_stage(problem: DesignProblem, c: int, c2: int, n: Array, most: int) -> tuple[Array, Array]:
     """For each n, the smallest n2 that protects the consumer, and the average units; inf if the producer suffers."""
     counts, terms, unclear = problem.counts, problem.terms, np.arange(c + 1, c2 + 1)
 

@@ -12,7 +12,7 @@ Whole = Array | int
 
 
 @dataclass(frozen=True)
-class Counts:
+class CountModel:
     """Binomial or Poisson; hypergeometric if units are drawn from a lot of `lot_size`."""
 
     model: str = "binomial"

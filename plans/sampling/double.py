@@ -7,21 +7,22 @@ import numpy as np
 from lotgate.fitting import InputError, LifeData
 from lotgate.fitting.numerics import Array
 
-from ..counts import Counts, Whole
-from ..tally import Tally, Tested
-from .base import Counted, Ruling, Scheme, at_most, counted, failed, run_on
+from ..count_model import CountModel, Whole
+from ..lot_sample import FailureCount, LotSample, counted, failed
+from ..rule import FailureChart, Ruling
+from .base import SamplingScheme, allowed, at_most, run_on
 from .single import Single
 
 _STAGES = {"1": 0, "1.0": 0, "first": 0, "stage 1": 0, "2": 1, "2.0": 1, "second": 1, "stage 2": 1}
 
 
-def second_stage_accepts(counts: Counts, first: Array, unclear: Array, n2: Whole, c2: int, p: Array) -> Array:
+def second_stage_accepts(counts: CountModel, first: Array, unclear: Array, n2: Whole, c2: int, p: Array) -> Array:
     """`first` holds the chance of each `unclear` number of first-stage failures, along a last axis."""
     return np.vecdot(first, counts.at_most(c2 - unclear, np.asarray(n2)[..., None], p[..., None]))
 
 
 @dataclass(frozen=True)
-class Double(Scheme):
+class Double(SamplingScheme):
     """Accept on at most `c` failures of `n`, reject on `r1`; otherwise add `n2` and allow `c2` in all."""
 
     n2: int
@@ -41,9 +42,9 @@ class Double(Scheme):
     def running(self, p_now: Array, p: Array) -> Array:
         return self.counts.at_most(self.r1 - 1, self.n, p_now) + self._accept_second(p, p_now)
 
-    def judge(self, lot: Tested, test_time: float) -> Ruling:
-        one, two = (Tally.of(data, test_time) if data else Tally() for data in _stages(lot))
-        both = Tally.of(lot.data, test_time)
+    def judge(self, lot: LotSample, test_time: float) -> Ruling:
+        one, two = (FailureCount.of(data, test_time) if data else FailureCount() for data in _stages(lot))
+        both = FailureCount.of(lot.data, test_time)
         opening = f"In the first stage {failed(one)}"
         if one.failures >= self.r1:
             return Ruling("reject", f"{opening}; the plan rejects at {self.r1}.")
@@ -72,17 +73,17 @@ class Double(Scheme):
             f"Accept the lot if {at_most(self.c2)} over both stages.",
         )
 
-    def as_tested(self, lot: Tested) -> Scheme:
+    def as_tested(self, lot: LotSample) -> SamplingScheme:
         one, two = _stages(lot)
         return replace(self, n=one.units if one else self.n, n2=max(two.units if two else 0, self.n2))
 
-    def just_passing(self, lot: Tested, test_time: float) -> Scheme:
+    def just_passing(self, lot: LotSample, test_time: float) -> SamplingScheme:
         return Single(self.counts, self.n, self.c).just_passing(lot, test_time)
 
-    def decisive(self, lot: Tested, test_time: float) -> Counted:
+    def chart(self, lot: LotSample, test_time: float) -> FailureChart:
         if _stages(lot)[1]:
-            return Counted(lot.data, self.c2, "both stages")
-        return Counted(lot.data, self.c, "the first stage")
+            return FailureChart(lot.data, allowed(self.c2, test_time), "both stages")
+        return FailureChart(lot.data, allowed(self.c, test_time), "the first stage")
 
     def _accept_second(self, p_first: Array, p_second: Array) -> Array:
         unclear = np.arange(self.c + 1, self.r1)
@@ -90,7 +91,7 @@ class Double(Scheme):
         return second_stage_accepts(self.counts, first, unclear, self.n2, self.c2, p_second)
 
 
-def _stages(lot: Tested) -> list[LifeData | None]:
+def _stages(lot: LotSample) -> list[LifeData | None]:
     if not lot.stages:
         raise InputError("A double plan needs a `stage` column in the lot's file, holding 1 or 2 for each unit.")
     parts: tuple[list[LifeData], list[LifeData]] = ([], [])

@@ -1,4 +1,4 @@
-"""What a lot had done by the test time."""
+"""The units drawn from a lot, and what they had done by the test time."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from lotgate.fitting import LifeData
 
 
 @dataclass(frozen=True)
-class Tally:
+class FailureCount:
     units: int = 0
     failures: int = 0
     undetermined: int = 0
@@ -20,7 +20,7 @@ class Tally:
     """How much longer the youngest of those would have to run."""
 
     @classmethod
-    def of(cls, data: LifeData, test_time: float) -> Tally:
+    def of(cls, data: LifeData, test_time: float) -> FailureCount:
         """A failure at exactly the test time is a failure; a survivor at exactly that time has passed."""
         failed = data.end <= test_time
         unknown = ~failed & (data.start < test_time)
@@ -36,7 +36,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Tested:
+class LotSample:
     """A lot's units, and the same units by stage and by group where the file says so."""
 
     data: LifeData
@@ -46,3 +46,13 @@ class Tested:
     """The survivors that were taken to have reached the test time, though the file does not say so."""
     unfinished: int = 0
     """The survivors that started less than the test time ago."""
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def failed(seen: FailureCount) -> str:
+    """The opening of most reasons."""
+    unknown = f" and {seen.undetermined:,} more may have" if seen.undetermined else ""
+    return f"{seen.failures:,} of {counted(seen.units, 'unit')} failed by the test time{unknown}"

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..schemes import Single
+from ..sampling import Single
 from ..search import first_whole
 from ..terms import NoPlanError
-from .problem import Choice, Problem
+from .problem import Design, DesignProblem
 
 _LARGEST_C = 20_000
 
 
-def single(problem: Problem) -> Choice:
+def single(problem: DesignProblem) -> Design:
     """The fewest units for c. An open c is the smallest that spares the producer, or what the lot allows."""
     terms, tested = problem.terms, problem.tested
     c = terms.c
@@ -26,10 +26,10 @@ def single(problem: Problem) -> Choice:
     if n > problem.counts.most_units:
         raise problem.too_few_fail()
     kind = "two-point" if terms.good_ratio and terms.c is None else "finite-lot" if terms.lot_size else "single"
-    return Choice(kind, Single(problem.counts, n, c), terms.time)
+    return Design(kind, Single(problem.counts, n, c), terms.time)
 
 
-def _two_point_c(problem: Problem) -> int | None:
+def _two_point_c(problem: DesignProblem) -> int | None:
     """The smallest c whose smallest n meets both risks. No larger c has a smaller n."""
     first, count, most_units = 0, 16, problem.counts.most_units
     while first < _LARGEST_C:
@@ -43,20 +43,20 @@ def _two_point_c(problem: Problem) -> int | None:
     return None
 
 
-def _separable(problem: Problem) -> bool:
+def _separable(problem: DesignProblem) -> bool:
     """Whether the largest c would do, so that a search among the smaller ones can succeed."""
     n = problem.smallest_n(_LARGEST_C)
     return bool(n > problem.counts.most_units or problem.protects_producer(n, _LARGEST_C))
 
 
-def given_plan(problem: Problem) -> Choice:
+def given_plan(problem: DesignProblem) -> Design:
     terms = problem.terms
     assert terms.n is not None
     _check_room(problem, terms.n, "--n")
-    return Choice("given", Single(problem.counts, terms.n, terms.c or 0), terms.time)
+    return Design("given", Single(problem.counts, terms.n, terms.c or 0), terms.time)
 
 
-def given_units(problem: Problem) -> Choice:
+def given_units(problem: DesignProblem) -> Design:
     """The shortest test for the stations at hand."""
     terms, units = problem.terms, problem.terms.units
     assert units is not None
@@ -68,14 +68,14 @@ def given_units(problem: Problem) -> Choice:
         if not np.isfinite(time):
             break
         if not searching or problem.at(time).protects_producer(units, c):
-            return Choice("given-units", scheme, time)
+            return Design("given-units", scheme, time)
     if searching:
         raise problem.too_alike()
     cure = "give a history or a stated shape" if problem.basis.model is None else "lower --c"
     raise NoPlanError(f"No test of {units:,} units, however long, is sure to keep the risk. Add units, or {cure}.")
 
 
-def _check_room(problem: Problem, n: int, flag: str) -> None:
+def _check_room(problem: DesignProblem, n: int, flag: str) -> None:
     if (problem.terms.c or 0) >= n:
         raise NoPlanError(f"A plan that allows {problem.terms.c} failures of {n} accepts every lot: lower --c.")
     if n > problem.counts.most_units:

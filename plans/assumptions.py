@@ -1,7 +1,6 @@
 """Choose what a plan may assume about the life law, and warn where that is thin."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,15 +13,6 @@ from .guard import Guard, plausible
 from .terms import Terms
 
 
-@dataclass(frozen=True)
-class Knowledge:
-    basis: Basis
-    warnings: tuple[Notice, ...] = ()
-    """These matter only to a plan that rests on the model."""
-    first_failure: float = 0.0
-    """The history's first failure, as a multiple of its own life."""
-
-
 def stated_model(families: Sequence[Family], shape: Mapping[str, float] | None) -> Model | None:
     """The law, if the settings leave no shape to estimate."""
     if len(families) == 1 and set(families[0].shape_names) <= set(shape or {}):
@@ -30,38 +20,40 @@ def stated_model(families: Sequence[Family], shape: Mapping[str, float] | None) 
     return None
 
 
-def knowledge_of(
+def choose_basis(
     terms: Terms, stated: Model | None, analysis: Analysis | None, *, guard: bool, from_history: bool
-) -> Knowledge:
+) -> Basis:
+    """The stated law; or else the guard, or the selected fit, where the analysis bears one; or else no model."""
     criterion = terms.criterion
     if stated is not None:
-        return Knowledge(KnownShape(criterion, stated), (), _first_failure(criterion, analysis) * from_history)
-    if analysis is None:
-        return Knowledge(DistributionFree(criterion))
-    candidates, selected = analysis.candidates, analysis.selected
+        basis: Basis = KnownShape(criterion, stated)
+    elif analysis and (estimated := _estimated(terms, analysis, guard, from_history)):
+        basis = estimated
+        basis.warnings = tuple(_warnings(terms, basis, analysis))
+    else:
+        return DistributionFree(criterion)
+    if analysis and from_history:
+        basis.first_failure = _first_failure(criterion, analysis)
+    return basis
+
+
+def _estimated(terms: Terms, analysis: Analysis, guard: bool, from_history: bool) -> Basis | None:
+    criterion, candidates, selected = terms.criterion, analysis.candidates, analysis.selected
     if analysis.shape_test:  # some of the shapes are stated
         partly = analysis.shape_test.fixed
         candidates, selected = (partly,), partly if partly.fit.status == "fitted" else None
     elif all(candidate.rejected or candidate.fit.model is None for candidate in candidates):
-        return Knowledge(DistributionFree(criterion))
-    fits = tuple(candidate.fit for candidate in candidates)
-    model = selected.fit.model if selected else next((fit.model for fit in fits if fit.model), None)
-    basis: Basis
+        return None
+    model = selected.fit.model if selected else next((each.fit.model for each in candidates if each.fit.model), None)
     if model and selected and not guard:
-        basis = KnownShape(criterion, model, "fitted")
-    elif model and (region := plausible(fits, terms.confidence, from_history))[0]:
-        basis = Guard(criterion, model, *region, terms.confidence, from_history, _is_unseen(criterion, analysis))
-    else:
-        return Knowledge(DistributionFree(criterion))
-    return Knowledge(
-        basis, tuple(_warnings(terms, basis, analysis, model)), _first_failure(criterion, analysis) * from_history
-    )
+        return KnownShape(criterion, model, "fitted")
+    if model and (regions := plausible(analysis, terms.confidence, from_history))[0]:
+        return Guard(criterion, model, *regions, terms.confidence, from_history, _is_unseen(criterion, analysis))
+    return None
 
 
 @quiet
-def _first_failure(criterion: Criterion, analysis: Analysis | None) -> float:
-    if analysis is None:
-        return 0.0
+def _first_failure(criterion: Criterion, analysis: Analysis) -> float:
     best = analysis.shape_test.fixed if analysis.shape_test else analysis.selected or analysis.candidates[0]
     if (model := best.fit.model) is None:
         return 0.0
@@ -73,7 +65,7 @@ def _is_unseen(criterion: Criterion, analysis: Analysis) -> bool:
     return criterion.fraction is not None and criterion.fraction * analysis.data.units < 0.5
 
 
-def _warnings(terms: Terms, basis: Basis, analysis: Analysis, model: Model) -> Iterator[Notice]:
+def _warnings(terms: Terms, basis: Basis, analysis: Analysis) -> Iterator[Notice]:
     data, criterion = analysis.data, terms.criterion
     if basis.name == "fitted":
         yield Notice(
@@ -81,7 +73,7 @@ def _warnings(terms: Terms, basis: Basis, analysis: Analysis, model: Model) -> I
             "The guard is off: the fitted shape is taken as known, so the true consumer's risk may be "
             "several times the stated one. Leave out --no-guard to allow for the estimate.",
         )
-    if criterion.name == "mean" and (unseen := _mean_beyond(model, data.last_time)) > 0.5:
+    if criterion.name == "mean" and basis.model and (unseen := _mean_beyond(basis.model, data.last_time)) > 0.5:
         yield Notice(
             "mean-in-tail",
             f"{unseen:.0%} of the fitted mean lies beyond the longest time observed, so it rests on a tail that "

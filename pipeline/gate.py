@@ -1,0 +1,75 @@
+"""What is settled before a lot arrives, and so is shared by every lot under one spec."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from lotgate.fitting import InputError
+from lotgate.fitting.analysis import Progress
+from lotgate.plans.assumptions import choose_basis, stated_model
+from lotgate.plans.basis import Basis
+from lotgate.plans.plan import make_plan
+from lotgate.plans.rule import DecisionRule, NoPlan
+from lotgate.plans.terms import Terms
+from lotgate.reports.findings import Fitted, Provenance
+
+from .fit_stage import families_of, fit_file
+from .inputs import Data, read_history, read_lots
+from .provenance import provenance_of
+from .reading import Reading, Upload, load
+from .saved_plan import SavedPlan, thaw
+from .settings import terms_of
+from .spec import FILE_SETTINGS, Spec
+
+
+@dataclass(frozen=True)
+class Gate:
+    spec: Spec
+    terms: Terms
+    provenance: Provenance
+    history: Fitted | None
+    basis: Basis | None
+    """None where the model must come from each lot itself."""
+    saved: SavedPlan | None
+
+    @cached_property
+    def plan_for(self) -> Callable[[Terms, Basis, int], DecisionRule | NoPlan]:
+        """`make_plan`, remembered: lots that share a basis mostly share their number of units too."""
+        return lru_cache(maxsize=64)(make_plan) if self.basis else make_plan
+
+    def read(self, data: Data) -> Reading:
+        """The lots in a file."""
+        chooses_time = self.terms.unit_cost is not None
+        if chooses_time and not self.basis:
+            raise InputError(
+                "The cheapest plan is chosen before the test: give --history, a stated shape or a saved --plan."
+            )
+        test_time = self.saved.plan.test_time if self.saved else self.terms.test_time
+        return read_lots(data, self.spec, test_time, None if chooses_time else self.terms.time)
+
+
+def open_gate(
+    spec: Spec, files: Mapping[str, Upload], history: Data | None = None, progress: Progress | None = None
+) -> Gate:
+    """`files` holds the contents of the files that the spec names; `history` is one that is no file."""
+    if "plan" in files:
+        spec, saved = thaw(files["plan"], spec)
+        return Gate(
+            spec, saved.plan.terms, provenance_of(spec, files, {}, saved.fingerprint), None, saved.plan.basis, saved
+        )
+    terms, stated = terms_of(spec), stated_model(families_of(spec), spec.shape)
+    history = files.get("history") if history is None else history
+    reading = None if history is None else read_history(history, spec)
+    provenance = provenance_of(spec, files, {"history": reading.source} if reading else {})
+    fitted = fit_file(reading, spec, progress) if reading else None
+    analysis = fitted.analysis if fitted else None
+    basis = choose_basis(terms, stated, analysis, guard=spec.guard, from_history=True) if fitted or stated else None
+    return Gate(spec, terms, provenance, fitted, basis, None)
+
+
+def load_files(spec: Spec) -> dict[str, Upload]:
+    """The files that the spec names. A saved plan needs no history."""
+    wanted = [key for key in FILE_SETTINGS if getattr(spec, key) and not (key == "history" and spec.plan)]
+    return {key: load(getattr(spec, key)) for key in wanted}

@@ -1,0 +1,198 @@
+"""The one interface behind which every decision rule stands. The verdict and the reports use nothing else."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lotgate.fitting import LifeData, Model, Notice
+from lotgate.fitting.numerics import Array
+
+from .basis import Basis
+from .lot_sample import LotSample
+from .search import first_positive, within
+from .terms import Terms
+
+Verdict = Literal["accept", "reject", "inconclusive"]
+
+
+@dataclass(frozen=True)
+class Ruling:
+    verdict: Verdict
+    reason: str
+    next_steps: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Performance:
+    """The operating characteristic, at each quality ratio: a lot's life as a multiple of the required one.
+
+    `lowest` and `highest` bound `accept` over the plausible models. The rest follow the most likely
+    model, and are None without one.
+    """
+
+    quality_ratio: Array
+    lowest: Array
+    highest: Array
+    accept: Array | None = None
+    average_units: Array | None = None
+    expected_time: Array | None = None
+    """With the test stopped as soon as the lot is rejected."""
+    outgoing_quality: Array | None = None
+    """The fraction shipped that would fail by the test time, if rejected lots are screened. Needs a lot size."""
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """A line in the plane of time and failures, across which a rule changes its mind."""
+
+    label: str
+    times: tuple[float, ...]
+    failures: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class FailureChart:
+    """The picture of a test: the units whose failures decide it, and the rule's boundaries."""
+
+    data: LifeData
+    boundaries: tuple[Boundary, ...] = ()
+    scope: str | None = None
+    """Which units those are, unless they are all."""
+
+
+@dataclass(frozen=True)
+class GuardCost:
+    """A guarded rule beside the one that takes the most likely model at its word."""
+
+    worst_model: Model
+    worst_p0: float
+    guarded_risk_at_worst: float
+    unguarded: DecisionRule | None
+    unguarded_risk_at_worst: float | None
+    advice: str | None
+
+
+@dataclass(frozen=True)
+class NoPlan:
+    """Stands in for a rule where none meets the terms."""
+
+    terms: Terms
+    reason: str
+    warnings: tuple[Notice, ...]
+
+
+class DecisionRule(ABC):
+    """A test, and the way in which its outcome gives a verdict."""
+
+    terms: Terms
+    basis: Basis
+    test_time: float
+    """The longest that a unit runs."""
+
+    @abstractmethod
+    def judge(self, sample: LotSample) -> Ruling:
+        """The rule's own verdict, before the lot's failure times are questioned."""
+
+    @abstractmethod
+    def life_bound(self, sample: LotSample, requirement_shown: bool) -> float:
+        """A lower confidence bound on the life, or 0. It should fall short of a requirement that was not shown."""
+
+    @abstractmethod
+    def chart(self, sample: LotSample) -> FailureChart: ...
+
+    @abstractmethod
+    def accepts_at_most(self, quality_ratio: Array) -> Array:
+        """The chance of acceptance that the consumer must reckon with, given the doubt about the model."""
+
+    @abstractmethod
+    def accepts_at_least(self, quality_ratio: Array) -> Array:
+        """The same for the producer."""
+
+    @abstractmethod
+    def performance(self, quality_ratio: ArrayLike) -> Performance:
+        """The operating characteristic for lots whose lives are `quality_ratio` times the required one."""
+
+    @property
+    @abstractmethod
+    def good_hazard_ratio(self) -> float:
+        """The failure rate of a lot that passes 95 times in 100, over that of a marginal lot."""
+
+    @property
+    @abstractmethod
+    def instructions(self) -> tuple[str, ...]:
+        """The test in words, a step to a sentence."""
+
+    @property
+    @abstractmethod
+    def statement(self) -> str:
+        """When the rule accepts and rejects, for a report's small print."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> Mapping[str, Any]:
+        """What defines the rule, by its keys in the JSON. `kind` is one of them."""
+
+    @property
+    @abstractmethod
+    def summary(self) -> str:
+        """The same in a few words, such as 'n = 22, c = 0 for 1,000 hours'."""
+
+    def as_tested(self, sample: LotSample) -> DecisionRule:
+        """The rule for all that the lot's file holds, where that is more than was asked for."""
+        return self
+
+    @property
+    def guard_cost(self) -> GuardCost | None:
+        return None
+
+    @property
+    def model_free(self) -> bool:
+        """Whether the consumer's risk holds for every law."""
+        return self.basis.name == "distribution-free"
+
+    @property
+    def time_ratio(self) -> Array:
+        return self.terms.time_ratio(self.test_time)
+
+    @cached_property
+    def consumer_risk(self) -> float:
+        """The chance of accepting a lot that only just meets the requirement."""
+        return float(self.accepts_at_most(np.ones(())))
+
+    @property
+    def keeps_confidence(self) -> bool:
+        """False only for a rule that a contract fixed."""
+        return self.terms.allows(self.consumer_risk)
+
+    @cached_property
+    def producer_risk(self) -> float | None:
+        """The chance of rejecting a lot of `good_ratio` times the life."""
+        good_ratio = self.terms.good_ratio
+        return None if good_ratio is None else 1.0 - float(self.accepts_at_least(np.asarray(good_ratio)))
+
+    @cached_property
+    def min_ratio(self) -> float | None:
+        """The multiple of the life from which a lot passes but for the producer's risk."""
+        ratio = float(
+            first_positive(lambda ratio: within(1.0 - self.accepts_at_least(ratio), self.terms.producer_risk))
+        )
+        return ratio if ratio < 1e20 else None
+
+    @cached_property
+    def landmarks(self) -> Performance:
+        """The performance for a lot at the requirement and for some better ones."""
+        ratios = {1.0, 2.0, 4.0, self.terms.good_ratio or 1.0}
+        return self.performance(sorted(ratios | {self.min_ratio or 8.0}))
+
+    @cached_property
+    def curve(self) -> Performance:
+        """The performance over the range in which acceptance goes from rare to nearly sure."""
+        best = min(max(self.min_ratio or 20.0, self.terms.good_ratio or 1.0, 1.1), 1e4)
+        return self.performance(np.union1d(np.geomspace(best**-0.25, best**1.25, 70), [1.0 - 1e-9, 1.0]))

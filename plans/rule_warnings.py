@@ -1,0 +1,36 @@
+"""What to beware of in a decision rule."""
+
+from collections.abc import Iterator
+
+from lotgate.fitting import Notice
+
+from .rule import DecisionRule, NoPlan
+from .search import within
+
+
+def rule_warnings(rule: DecisionRule | NoPlan) -> Iterator[Notice]:
+    if isinstance(rule, NoPlan):
+        yield from rule.warnings
+        return
+    terms, basis = rule.terms, rule.basis
+    if not rule.model_free:
+        yield from basis.warnings
+    if not rule.model_free and rule.time_ratio < min(basis.first_failure, 1.0):
+        yield Notice(
+            "test-before-failures",
+            f"The test ends at {float(rule.time_ratio):.3g} times the required life, but in the history nothing failed "
+            f"before {basis.first_failure:.3g} times its own {terms.criterion.label}. If units cannot fail so "
+            "early, every lot passes, however bad. Plan a longer test.",
+        )
+    if not rule.keeps_confidence:
+        yield Notice(
+            "consumer-risk-exceeded",
+            f"This plan accepts {rule.consumer_risk:.1%} of lots that only just meet the requirement, more than "
+            f"the {terms.consumer_risk:.1%} that the confidence allows. Leave out --n to have a plan designed.",
+        )
+    if rule.producer_risk is not None and not within(rule.producer_risk, terms.producer_risk * (1.0 + 1e-4)):
+        yield Notice(
+            "producer-risk-exceeded",
+            f"This plan rejects {rule.producer_risk:.1%} of lots with {terms.good_ratio:g} times the life, more "
+            f"than the {terms.producer_risk:.1%} asked for. A larger c, with more units, would lower that.",
+        )

@@ -1,0 +1,158 @@
+"""What each command found, as one complete record. The reports and the JSON are made from these alone."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import PurePath
+from typing import Any
+
+from lotgate.fitting import Analysis, Estimate, Fit, LifeData, Notice, estimates
+from lotgate.fitting.log_rank import LotComparison
+from lotgate.plans import Decision
+from lotgate.plans.rule import DecisionRule, NoPlan
+from lotgate.plans.terms import Terms
+
+from .source import Source
+
+
+@cache
+def version() -> str:
+    from importlib import metadata
+
+    return metadata.version("lotgate")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """The settings and the files that a result came from."""
+
+    settings: Mapping[str, Any]
+    chosen: tuple[str, ...]
+    """The settings that differ from their defaults."""
+    sources: Mapping[str, Source]
+    """By role: lot, history, or data for a fit alone."""
+    logo: bytes | None
+    fingerprint: str | None
+    """Of the saved plan."""
+
+    @property
+    def time_unit(self) -> str | None:
+        named = (source.time_unit for source in self.sources.values())
+        return self.settings.get("unit") or next(filter(None, named), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """What the fit, test and select stages made of one file. All the lots under a spec share their history's."""
+
+    analysis: Analysis
+    lots: LotComparison | None
+    """Where the file holds several."""
+    warnings: tuple[Notice, ...]
+    _estimates: dict[object, tuple[Estimate, ...]] = field(default_factory=dict, init=False)
+
+    @property
+    def selected(self) -> Fit | None:
+        return self.analysis.selected.fit if self.analysis.selected else None
+
+    def estimates(self, terms: Terms | None, provenance: Provenance) -> tuple[Estimate, ...]:
+        """The selected model's parameters, B-lives, mean and reliability, with intervals."""
+        if self.selected is None:
+            return ()
+        fraction = terms.criterion.fraction if terms else None
+        percents = {1.0, 10.0, 50.0, round(100.0 * (fraction or 0.5), 12)}
+        one_unit = len({source.time_unit for source in provenance.sources.values()} - {None}) < 2
+        asked = (
+            provenance.settings["confidence"],
+            tuple(sorted(percents)),
+            (terms.life_on_test,) if terms and one_unit else (),
+        )
+        if asked not in self._estimates:
+            self._estimates[asked] = estimates(self.selected, *asked)
+        return self._estimates[asked]
+
+
+@dataclass(frozen=True, eq=False)
+class _Findings:
+    provenance: Provenance
+    warnings: tuple[Notice, ...]
+
+    def _number(self, name: str, data: LifeData | None) -> str:
+        """The report number: the same for the same data, settings and version, and otherwise unique."""
+        provenance = self.provenance
+        settings = {key: value for key, value in provenance.settings.items() if key not in ("report", "paper")}
+        hashes = [data and data.digest, *(each.sha256 for each in provenance.sources.values()), provenance.fingerprint]
+        digest = hashlib.sha256(json.dumps([name, settings, hashes, version()], sort_keys=True).encode()).hexdigest()
+        return f"LG-{digest[:4]}-{digest[4:8]}-{digest[8:12]}".upper()
+
+
+@dataclass(frozen=True, eq=False)
+class FitFindings(_Findings):
+    fitted: Fitted
+    terms: Terms | None
+    """If a life was given, at which to estimate the reliability."""
+
+    @property
+    def name(self) -> str:
+        return f"{PurePath(self.provenance.sources['data'].name).stem}-fit"
+
+    @property
+    def data(self) -> LifeData:
+        return self.fitted.analysis.data
+
+    @cached_property
+    def number(self) -> str:
+        return self._number(self.name, self.data)
+
+
+@dataclass(frozen=True, eq=False)
+class PlanFindings(_Findings):
+    fitted: Fitted | None
+    """The history, if there is one."""
+    rule: DecisionRule
+
+    name = "plan-report"
+
+    @property
+    def terms(self) -> Terms:
+        return self.rule.terms
+
+    @cached_property
+    def number(self) -> str:
+        return self._number(self.name, None)
+
+
+@dataclass(frozen=True, eq=False)
+class LotFindings(_Findings):
+    name: str
+    data: LifeData
+    fitted: Fitted | None
+    """The history, or else the lot itself; under a saved plan, neither."""
+    rule: DecisionRule | NoPlan
+    decision: Decision
+
+    @property
+    def agreed(self) -> bool:
+        """Whether the plan was saved or is a contract's, as against worked out for this lot."""
+        return bool(self.provenance.fingerprint) or self.terms.n is not None
+
+    @property
+    def terms(self) -> Terms:
+        return self.rule.terms
+
+    @cached_property
+    def number(self) -> str:
+        return self._number(self.name, self.data)
+
+
+Findings = FitFindings | PlanFindings | LotFindings
+
+
+def rule_of(findings: Findings) -> DecisionRule | None:
+    return None if isinstance(findings, FitFindings) or isinstance(findings.rule, NoPlan) else findings.rule
+
+
+def estimates_of(findings: Findings) -> tuple[Estimate, ...]:
+    return findings.fitted.estimates(findings.terms, findings.provenance) if findings.fitted else ()
