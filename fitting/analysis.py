@@ -262,7 +262,7 @@ def _warnings(analysis: Analysis, prepared: Prepared) -> Iterator[Notice]:
         yield Notice(
             "stated-model-rejected",
             f"The Anderson–Darling test rejects the stated {shape_test.fixed.fit.family.name} model at 5%, "
-            "so risks that rest on it may be wrong. Leave out the family and shape to let the data choose.",
+            "so risks that rest on it may be wrong. For later lots, leave out the family and shape.",
         )
 
 
@@ -273,5 +273,5 @@ def shape_contradicted(stated: Fit, free: Fit, p: float, whose: str = "The data"
     return Notice(
         "shape-contradicted",
         f"{whose} contradict the stated {stated.family.name} {claimed} (likelihood-ratio p = {p:.2g}; "
-        f"they point to {found}), so risks that rest on it may be wrong. Leave out the shape to have it estimated.",
+        f"they point to {found}), so risks that rest on it may be wrong. For later lots, have the shape estimated.",
     )

@@ -93,16 +93,17 @@ def _plan(gate: Gate, reading: Reading, basis: Basis, sample: LotSample) -> Deci
 
 
 def _without_second_chance(gate: Gate, reading: Reading, lot: Lot, judged: _Judged) -> _Judged:
-    """Under a plan of one stage, a lot whose first sample was rejected stays rejected."""
+    """Under a plan of one stage, a lot whose first sample failed gets no better verdict from a second."""
     if judged.decision.verdict == "reject" or (isinstance(judged.rule, Plan) and judged.rule.kind == "double"):
         return judged
     # The reading does not say which groups a first sample held, so a c that was left open cannot be worked out.
     unknown_c = gate.terms.group_size and gate.terms.c is None and not gate.saved
     for earlier in earlier_samples(lot):
         first = _judge(gate, reading, earlier)
-        if first.decision.verdict == "reject" and is_ordered(lot):
-            return replace(first, decision=decide(first.rule, _sample(lot), first.decision))
-        if (first.decision.verdict == "reject" or unknown_c) and judged.decision.verdict == "accept":
+        if first.decision.is_final and is_ordered(lot):
+            shown = first if first.decision.verdict == "reject" else judged  # the plan whose c it exceeded
+            return replace(shown, decision=decide(shown.rule, _sample(lot), first.decision))
+        if (first.decision.is_final or unknown_c) and judged.decision.verdict == "accept":
             raise InputError(
                 f"{reading.source.name}: the lot was tested in stages, and a later one may hide a first sample that "
                 "failed. Number the stage of every unit from 1, and give a group plan its --c. If the column means "

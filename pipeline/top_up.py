@@ -22,7 +22,7 @@ def is_ordered(lot: Lot) -> bool:
 
 
 def earlier_samples(lot: Lot) -> Iterator[Lot]:
-    """Those that a failure could have rejected. Where the stages have no order, any one may have come first."""
+    """Those that a failure could have stopped. Where the stages have no order, any one may have come first."""
     stages = dict(lot.stages)
     if len(stages) < 2 + ("" in stages and stages[""].units == lot.assumed):  # assumed survivors are no stage
         return

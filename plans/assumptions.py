@@ -4,13 +4,20 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from lotgate.fitting import Analysis, Family, Model, Notice
+from lotgate.fitting import Analysis, Family, LifeData, Model, Notice, fit_family
 from lotgate.fitting.numerics import quiet
 
 from .basis import Basis, DistributionFree, KnownShape
 from .criterion import Criterion
 from .guard import Guard, plausible
 from .terms import Terms
+
+_FALLING_SHAPE = 0.8  # a constant hazard gives a Weibull shape of 1, give or take its error
+_FALLING_HAZARD = Notice(
+    "falling-hazard",
+    "The lot's failures thin out with time, as those of weak units do. They say nothing of when the other units "
+    "wear out, so no law fitted to them is trusted beyond the longest time on test.",
+)
 
 
 def stated_model(families: Sequence[Family], shape: Mapping[str, float] | None) -> Model | None:
@@ -30,6 +37,11 @@ def choose_basis(
     elif analysis and (estimated := _estimated(terms, analysis, guard, from_history)):
         basis = estimated
         basis.warnings = tuple(_warnings(terms, basis, analysis))
+        if not from_history and _hazard_falls(analysis.data):
+            basis.horizon = analysis.data.last_time
+        if terms.life_on_test > basis.horizon:
+            basis = DistributionFree(criterion)
+            basis.warnings = (_FALLING_HAZARD,)
     else:
         return DistributionFree(criterion)
     if analysis and from_history:
@@ -50,6 +62,12 @@ def _estimated(terms: Terms, analysis: Analysis, guard: bool, from_history: bool
     if model and (regions := plausible(analysis, terms.confidence, from_history))[0]:
         return Guard(criterion, model, *regions, terms.confidence, from_history, _is_unseen(criterion, analysis))
     return None
+
+
+def _hazard_falls(data: LifeData) -> bool:
+    """Whether the failures thin out with time, as those of weak units do."""
+    model = fit_family(data, "weibull").model
+    return model is not None and model.shapes[0] < _FALLING_SHAPE
 
 
 @quiet

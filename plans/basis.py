@@ -46,6 +46,8 @@ class Basis(ABC):
     """These matter only to a plan that rests on the model."""
     first_failure: float = 0.0
     """The history's first failure, as a multiple of the history's own life."""
+    horizon: float = np.inf
+    """The time on test beyond which the law is not trusted to show a life."""
 
     @abstractmethod
     def at_least(self, time_ratio: Array) -> Chance:

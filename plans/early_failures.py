@@ -50,12 +50,11 @@ def early_failures(terms: Terms, basis: Basis, data: LifeData, level: float) -> 
     A unit that was stopped is taken never to fail, so that a worse lot never raises less alarm.
     """
     order = np.argsort(data.end, kind="stable")
-    times, count = data.end[order], data.count[order]
-    total = np.cumsum(count)
-    harmful = total[_is_harmful(terms, times, count)].max(initial=0)
-    if basis.model is None or not harmful:
+    order = order[_is_harmful(terms, data.start[order], data.end[order], data.count[order])]
+    if basis.model is None or not order.size:
         return None
-    ranks = _RANKS[: np.searchsorted(_RANKS, harmful, "right")]
+    times, total = data.end[order], np.cumsum(data.count[order])
+    ranks = _RANKS[: np.searchsorted(_RANKS, total[-1], "right")]
     rows = np.searchsorted(total, ranks)
     chance = basis.early(times[rows] / terms.life_on_test)
     p = special.betainc(ranks, data.units - ranks + 1, chance)
@@ -69,9 +68,11 @@ def early_failures(terms: Terms, basis: Basis, data: LifeData, level: float) -> 
     return EarlyFailures(failures, float(times[row]), expected, p_all, tuple(listed.tolist()), exact)
 
 
-def _is_harmful(terms: Terms, times: Array, count: Array) -> Array:
-    """Failures by the life; for a mean, those that came before the units' average time on test had reached it."""
+def _is_harmful(terms: Terms, start: Array, end: Array, count: Array) -> Array:
+    """Failures that may have come by the life; for a mean, also before the average time on test had reached it."""
+    life = terms.life_on_test
+    by_life = (end <= life) | ((start < life) & np.isfinite(end))
     if terms.criterion.name != "mean":
-        return times <= terms.life_on_test
-    on_test = np.cumsum(count * times) + (count.sum() - np.cumsum(count)) * times
-    return on_test <= count.sum() * terms.life_on_test
+        return by_life
+    on_test = np.cumsum(count * end) + (count.sum() - np.cumsum(count)) * end
+    return by_life | (on_test <= count.sum() * life)

@@ -1,7 +1,7 @@
 """The questions that an acceptance must survive: do the lot's own times refute the requirement, or the model?"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from lotgate.fitting import LifeData, Notice
 
 from .basis import Basis
 from .early_failures import EarlyFailures, early_failures
-from .lot_sample import LotSample, counted
+from .lot_sample import FailureCount, LotSample, counted
 from .model_free import Shortfall, model_free_risk, shortfall
 from .terms import Terms
 
@@ -34,6 +34,7 @@ class Evidence:
     """What the lot shows beyond its count at the test time."""
 
     failed_by_life: int
+    undetermined_at_life: int
     failed_after_test: int
     assumed_survivors: int
     unfinished: int
@@ -42,10 +43,11 @@ class Evidence:
 
 
 def evidence_of(terms: Terms, basis: Basis, lot: LotSample, test_time: float, level: float) -> Evidence:
-    data = lot.data
+    data, at_life = lot.data, FailureCount.of(lot.data, terms.life_on_test)
     after = (data.start >= test_time) & (data.end > test_time) & ~data.survived
     return Evidence(
-        int(data.count[data.end <= terms.life_on_test].sum()),
+        at_life.failures,
+        at_life.undetermined,
         int(data.count[after].sum()),
         lot.assumed,
         lot.unfinished,
@@ -63,7 +65,7 @@ def objections_to(terms: Terms, basis: Basis, data: LifeData, level: float) -> O
 def refuted_requirement(terms: Terms, found: Shortfall) -> str:
     return (
         f"{found.failures:,} of {counted(found.units, 'unit')} failed by the required life, where at most "
-        f"{100 * (terms.criterion.fraction or 0):.10g}% may: too many to be chance (binomial p {_chance(found.p)})."
+        f"{100 * (terms.criterion.fraction or 0):.10g}% may: too many to be chance (p {_chance(found.p)})."
     )
 
 
@@ -95,7 +97,9 @@ def evidence_warnings(terms: Terms, data: LifeData, test_time: float, objections
     # Withholding the acceptance for this would let a lot gain by failing sooner, before the others were stopped.
     run_on = (data.start > test_time) | ((data.start == test_time) & (data.end > test_time) & ~data.survived)
     if not objections and test_time < terms.life_on_test and run_on.any():
-        found = shortfall(terms, LifeData(data.start[run_on], data.end[run_on], data.count[run_on]))
+        found = shortfall(
+            replace(terms, lot_size=None), LifeData(data.start[run_on], data.end[run_on], data.count[run_on])
+        )
         if found:
             yield Notice(
                 "failed-when-run-on",

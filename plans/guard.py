@@ -81,12 +81,12 @@ class Guard(Basis):
         return low[..., self._at_z], high[..., self._at_z]
 
     def early(self, time_ratio: Array) -> Array:
-        """Halfway, in logs, from the likeliest law to the most lenient plausible one.
+        """Halfway, in logs, from the likeliest law to the most lenient plausible one, and at least an eighth of that.
 
         The first alone holds too many good lots after a short history, and the second excuses weak units.
         """
         likely, most = self.likely(time_ratio), self.band(time_ratio)[1]
-        return most if likely is None else np.sqrt(likely * most)
+        return most if likely is None else np.maximum(np.sqrt(likely * most), most / 8.0)
 
     def worst_model(self, time_ratio: Array) -> Model:
         """The law within z under which fewest units fail."""

@@ -28,13 +28,18 @@ class Shortfall:
 def shortfall(terms: Terms, data: LifeData) -> Shortfall | None:
     """The exact binomial test of a percentile Bq, at 5%: p = P(Binomial(units, q) ≥ failures by the life).
 
+    In a finite lot the count is hypergeometric, with as many bad units as the requirement allows.
     A unit that may have outlived the life is taken to have done so. A mean has no such test, since a rare, very long
     life could make up for any sample (Bahadur and Savage 1956).
     """
     fraction, failures = terms.criterion.fraction, int(data.count[data.end <= terms.life_on_test].sum())
     if fraction is None or not failures:
         return None
-    p = float(special.betainc(failures, data.units - failures + 1, fraction))
+    if lot_size := _lot_size(terms, data):
+        most_bad = np.floor(lot_size * fraction * (1.0 + 1e-9))
+        p = 1.0 - float(CountModel(lot_size=lot_size).at_most(failures - 1, data.units, most_bad / lot_size))
+    else:
+        p = float(special.betainc(failures, data.units - failures + 1, fraction))
     return Shortfall(failures, data.units, p) if p <= SIGNIFICANCE else None
 
 
@@ -51,6 +56,10 @@ def model_free_risk(terms: Terms, data: LifeData, test_time: float) -> float:
         log_gains = [data.count @ np.log1p(stake * (data.start / life - 1.0)) for stake in _STAKES]
         return min(float(np.exp(np.log(len(_STAKES)) - np.logaddexp.reduce(log_gains))), 1.0)
     time = test_time if criterion.fraction is None else life
-    counts = CountModel(lot_size=terms.lot_size if data.units <= (terms.lot_size or 0) else None)
+    counts = CountModel(lot_size=_lot_size(terms, data))
     least_failed = criterion.least_failed(terms.time_ratio(time))
     return float(counts.at_most(FailureCount.of(data, time).at_worst, data.units, least_failed))
+
+
+def _lot_size(terms: Terms, data: LifeData) -> int | None:
+    return terms.lot_size if data.units <= (terms.lot_size or 0) else None

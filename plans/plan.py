@@ -91,7 +91,8 @@ class Plan(DecisionRule):
 
     def judge(self, sample: LotSample) -> Ruling:
         ruling = self.scheme.judge(sample, self.test_time)
-        if ruling.verdict == "reject" and self._life(self._just_passing(sample)) >= self.terms.life:
+        open_to_change = self.terms.n is None
+        if ruling.verdict == "reject" and open_to_change and self._life(self._just_passing(sample)) >= self.terms.life:
             return replace(ruling, next_steps=(_STRICT_PLAN,))
         tested = self._for(self.scheme.as_tested(sample))
         too_few = tested.n < self.n and FailureCount.of(sample.data, self.test_time).at_worst <= self.c
@@ -187,7 +188,7 @@ class Plan(DecisionRule):
         if scheme not in self._lives:
             # The search passes through the required life itself, so a lot that shows it is never rounded below it.
             life = terms.life / float(first_positive(too_lucky, digits=4 if basis.name == "guarded" else 11))
-            farthest = max(terms.life, _FARTHEST_CLAIM * self.test_time * terms.acceleration)
+            farthest = max(terms.life, min(_FARTHEST_CLAIM * self.test_time, basis.horizon) * terms.acceleration)
             self._lives[scheme] = float(f"{life if basis.name == 'stated' else min(life, farthest):.10g}")
         return self._lives[scheme]
 

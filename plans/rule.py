@@ -27,6 +27,8 @@ class Ruling:
     verdict: Verdict
     reason: str
     next_steps: tuple[str, ...] = ()
+    held: bool = False
+    """Inconclusive on account of its failures, so that more units would only dilute them."""
 
 
 @dataclass(frozen=True)

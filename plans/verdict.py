@@ -26,7 +26,12 @@ _FIND_WEAK_UNITS = (
     "Hold the lot, and find the cause of the early failures: weak units, another failure mode, or a wrong life law. "
     "Test a new sample only once that is dealt with."
 )
-_CHOOSE_FIRST = "Choose the test time for the next lot before it is tested: choosing it from the data voids the risk."
+_FINISH = (
+    "Let the test run to its end. Then inspect the units, write into the file what they reached, and decide again."
+)
+_CHOOSE_FIRST = (
+    "That is for the next lot: a test time or a life law that is chosen from the data in hand voids the risk."
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,8 @@ class Decision:
     observed: FailureCount
     demonstrated: Demonstrated
     evidence: Evidence
+    is_final: bool
+    """Rejected, or held on account of its failures: no second sample may change that."""
     warnings: tuple[Notice, ...]
     chart: FailureChart
     as_tested: DecisionRule | None
@@ -56,7 +63,7 @@ class Decision:
 
 
 def decide(rule: DecisionRule | NoPlan, sample: LotSample, first_sample: Decision | None = None) -> Decision:
-    """`first_sample` is the rejection of the lot's earlier stages, under a plan that has only one."""
+    """`first_sample` is the decision on the lot's earlier stages, if they failed under a plan that has only one."""
     if isinstance(rule, NoPlan):
         return _without_a_plan(rule, sample)
     terms, test_time, tested = rule.terms, rule.test_time, rule.as_tested(sample)
@@ -64,11 +71,12 @@ def decide(rule: DecisionRule | NoPlan, sample: LotSample, first_sample: Decisio
     evidence = evidence_of(terms, rule.basis, sample, test_time, level)
     ruling = _questioned(rule.judge(sample), rule, observed, evidence)
     if first_sample:
-        reason = f"The first sample was rejected, and this plan has no second stage. {first_sample.reason}"
-        ruling = Ruling("reject", reason, (_HOLD, _NO_RETEST, _OTHER_STAGES))
+        reason = f"The first sample did not pass, and this plan has no second stage. {first_sample.reason}"
+        ruling = Ruling(first_sample.verdict, reason, (_HOLD, _NO_RETEST, _OTHER_STAGES), held=True)
 
     shown = ruling.verdict == "accept" and (rule.keeps_confidence or _passes_despite_objections(terms, evidence))
-    discredited = evidence.objections and ruling.verdict != "reject"
+    rejected = ruling.verdict == "reject"
+    discredited = (ruling.held or evidence.objections) and not rejected
     bound = None if discredited else _credible_bound(rule, sample, level, shown)
     return Decision(
         ruling.verdict,
@@ -78,9 +86,8 @@ def decide(rule: DecisionRule | NoPlan, sample: LotSample, first_sample: Decisio
         observed,
         Demonstrated(bound or (terms.life if shown else None), _reliability(observed, terms), shown),
         evidence,
-        ()
-        if ruling.verdict == "reject"
-        else tuple(evidence_warnings(terms, sample.data, test_time, evidence.objections)),
+        ruling.held or rejected,
+        () if rejected else tuple(evidence_warnings(terms, sample.data, test_time, evidence.objections)),
         rule.chart(sample),
         None if tested is rule else tested,
     )
@@ -94,7 +101,17 @@ def _without_a_plan(no_plan: NoPlan, sample: LotSample) -> Decision:
     ruling = _refutation(terms, evidence) or Ruling("inconclusive", reason, (no_plan.reason, _CHOOSE_FIRST))
     shown, chart = Demonstrated(None, _reliability(observed, terms), False), FailureChart(sample.data)
     return Decision(
-        ruling.verdict, ruling.reason, ruling.next_steps, terms.time, observed, shown, evidence, (), chart, None
+        ruling.verdict,
+        ruling.reason,
+        ruling.next_steps,
+        terms.time,
+        observed,
+        shown,
+        evidence,
+        ruling.verdict == "reject",
+        (),
+        chart,
+        None,
     )
 
 
@@ -112,12 +129,12 @@ def _questioned(ruling: Ruling, rule: DecisionRule, observed: FailureCount, evid
             steps = (_FIND_WEAK_UNITS, *([f"For the next sample: {other}"] if other else []))
             link = "But" if ruling.verdict == "accept" else "Besides,"
             reason = f"{ruling.reason} {link} {clause}, and the lot does not pass without a model."
-            return Ruling("inconclusive", reason, steps)
+            return Ruling("inconclusive", reason, steps, held=True)
         if ruling.verdict == "accept":
             ruling = replace(ruling, reason=f"{ruling.reason} Although {clause}, the lot passes with no model.")
     if evidence.unfinished:
         reason = f"{failed(observed)}: {counted(evidence.unfinished, 'unit')} started less than the test time ago."
-        return Ruling("inconclusive", reason, ("Let the test run to its end, inspect the units, and decide again.",))
+        return Ruling("inconclusive", reason, (_FINISH,))
     return ruling
 
 

@@ -83,6 +83,7 @@ class ObservedJson(_Part):
 
 class EvidenceJson(_Part):
     failed_by_life: int
+    undetermined_at_life: int
     failed_after_test: int
     assumed_survivors: int
     unfinished: int

@@ -143,6 +143,10 @@ class Ledger:
         query = "SELECT lot FROM decisions WHERE verdict = 'reject' AND (folder = ? OR product = ?)"
         return frozenset(row[0] for row in self.connection.execute(query, (folder, product)))
 
+    def decided_without_record(self) -> list[str]:
+        query = "SELECT file FROM files WHERE state = 'decided' AND file NOT IN (SELECT file FROM decisions)"
+        return [row[0] for row in self.connection.execute(query)]
+
     def decided_units(self, file: str) -> dict[str, str]:
         """The digest of the units in the latest decision on each lot of a file."""
         query = "SELECT lot, units_digest FROM decisions WHERE file = ? ORDER BY id"

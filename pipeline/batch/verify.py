@@ -21,6 +21,7 @@ from .ledger import Ledger, Record
 from .worker import record_of
 
 _PLAN_FIGURES = ("n", "c", "test_time", "p0", "consumer_risk", "basis")
+_UNSEALED = "Its record in the ledger was altered, or the one before it was altered or removed."
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,19 @@ def verify(out: Path, ledger: Ledger, product: str | None, lot: str | None) -> I
     if not records and (product or lot):
         raise InputError("The ledger has no such lot. List them with lotgate lots.")
     for record in records:
-        alterations = tuple(_alterations(out, ledger, record))
+        sealed = ledger.is_sealed(record["id"])
+        alterations: tuple[str, ...] = () if sealed else (_UNSEALED,)
         try:
+            alterations += tuple(_altered_files(out, record))
             differences = tuple(_differences(record, _recomputed(out, record)))
-        except (InputError, OSError, LookupError) as error:
+        except Exception as error:
+            if sealed and not isinstance(error, InputError | OSError | LookupError):  # an altered row may hold anything
+                raise
             differences = (f"It cannot be recomputed: {error}",)
         yield Check(record["product"], record["lot"], record["revision"], record["verdict"], alterations, differences)
     if not product and not lot:
+        for file in ledger.decided_without_record():
+            yield Check("", file, None, None, ("It was decided, but has no record in the ledger: one was removed.",))
         known = {out / record["reports_folder"] for record in records}
         for folder in sorted(set(out.glob(f"{REPORTS}/*/*/")) - known):
             if not ledger.reports_folder(int("0" + "".join(filter(str.isdecimal, folder.name.split("-")[0])))):
@@ -65,9 +72,7 @@ def verify(out: Path, ledger: Ledger, product: str | None, lot: str | None) -> I
                 yield Check(folder.parent.name, folder.name, None, None, (problem,))
 
 
-def _alterations(out: Path, ledger: Ledger, record: Record) -> Iterator[str]:
-    if not ledger.is_sealed(record["id"]):
-        yield "Its record in the ledger was altered, or the one before it was altered or removed."
+def _altered_files(out: Path, record: Record) -> Iterator[str]:
     files = {
         f"the kept {role} file {kept['copy']}": (kept["copy"], kept["sha256"])
         for role, kept in record["inputs"].items()

@@ -97,7 +97,7 @@ class DesignProblem:
         cause = f"So few units of a bad lot would fail in {terms.duration(terms.time)} that "
         if terms.lot_size:
             cause += f"testing all {terms.lot_size:,} units of the lot would not keep the consumer's risk"
-            return NoPlanError(f"{cause}. Lower --c or test for longer.")
+            return NoPlanError(f"{cause}. {'Lower --c or test' if terms.c else 'Test'} for longer.")
         cure = "Test for longer" + (", or give more history" if self.basis.name == "guarded" else "")
         return NoPlanError(f"{cause}no sample of up to {self.counts.most_units:,} keeps the consumer's risk. {cure}.")
 
@@ -105,7 +105,10 @@ class DesignProblem:
         """The error for two risks that cannot both be kept."""
         doubt = ", or give more history to narrow the model" if self.basis.name == "guarded" else ""
         if self.basis.model is None:
-            doubt = ", and give a history or a stated shape, without which a good lot cannot be told from a bad one"
+            doubt = (
+                ", and give a history or a stated shape, without which a good lot cannot be told from a bad one; "
+                "or leave out --good-ratio"
+            )
         return NoPlanError(
             f"No plan of this kind passes a lot of {self.terms.good_ratio:g} times the life and also keeps "
             f"the consumer's risk. Raise --good-ratio or --producer-risk{doubt}."

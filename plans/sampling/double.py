@@ -97,6 +97,11 @@ def _stages(lot: LotSample) -> list[LifeData | None]:
     parts: tuple[list[LifeData], list[LifeData]] = ([], [])
     for label, data in lot.stages.items():
         if label.lower() not in _STAGES:
-            raise InputError(f"The stage column holds '{label}': give 1 or 2 for each unit.")
+            found = (
+                f"The stage column holds '{label}'"
+                if label
+                else "Some units, or those that --units adds, have no stage"
+            )
+            raise InputError(f"{found}: list each unit with a stage of 1 or 2.")
         parts[_STAGES[label.lower()]].append(data)
     return [LifeData.pooled(part) if part else None for part in parts]

@@ -60,5 +60,8 @@ class Group(SamplingScheme):
 
 def full_groups(lot: LotSample, size: int) -> int:
     if not lot.groups or "" in lot.groups:
-        raise InputError("A group plan needs a `group` column in the lot's file, naming the tester of each unit.")
+        raise InputError(
+            "A group plan needs a `group` column in the lot's file, naming the tester of each unit. List the "
+            "survivors too: those that --units adds have no group."
+        )
     return sum(data.units >= size for data in lot.groups.values())

@@ -35,10 +35,11 @@ def observed(terms: Terms, decision: Decision) -> str:
         counts.append(f"{evidence.unfinished:,} not yet finished")
     if undetermined := seen.undetermined - evidence.unfinished:
         counts.append(f"{undetermined:,} undetermined (withdrawn early, or inspected late)")
+    unknown = f", and {evidence.undetermined_at_life:,} more may have" * bool(evidence.undetermined_at_life)
     on_test = f", {with_unit(number(terms.life_on_test), terms.unit)} on test" if terms.acceleration != 1.0 else ""
     return (
         f"{seen.units:,} units at {duration(decision.test_time, terms)}: {', '.join(counts)}. "
-        f"{evidence.failed_by_life:,} failed by the required life{on_test}; "
+        f"{evidence.failed_by_life:,} failed by the required life{on_test}{unknown}; "
         f"{evidence.failed_after_test:,} failed after the test time."
     )
 

@@ -66,6 +66,33 @@ def test_the_requirement_is_refuted_at_5_percent_even_with_no_plan(failures, ver
     assert (result.plan, result.verdict) == (None, verdict)
 
 
+@pytest.mark.parametrize(("failures", "verdict"), [(3, "accept"), (4, "reject")])
+def test_a_lot_that_was_tested_whole_leaves_no_doubt(failures, verdict):
+    result = pipeline.run(lot([990] * failures, 30 - failures), **LONG, lot_size=30)
+    assert result.verdict == verdict
+
+
+def test_the_refutation_in_a_finite_lot_is_hypergeometric():
+    found = pipeline.run(lot([990] * 6, 24), **LONG, lot_size=65).decision.evidence.objections.shortfall
+    assert found.p == pytest.approx(stats.hypergeom.sf(5, 65, 6, 30))
+
+
+@pytest.mark.parametrize("criterion", ["B10", "median", "mean"])
+def test_failures_in_an_interval_that_spans_the_life_count_against_the_model(criterion):
+    data = LifeData.from_intervals([500, 1050], [1050, None], [140, 10])
+    result = pipeline.run(data, **WEIBULL | {"criterion": criterion}, test_time=500)
+    assert result.verdict == "inconclusive"
+    assert "0 failed by the required life, and 140 more may have" in page_one(result)
+
+
+@pytest.mark.parametrize("guard", [True, False])
+def test_a_fit_to_weak_units_is_not_extrapolated(guard):
+    short = pipeline.run(lot([3, 11, 40, 95], 296, 300), **B10, test_time=300, guard=guard)
+    assert (short.verdict, "falling-hazard" in codes(short)) == ("inconclusive", True)
+    whole = pipeline.run(lot([3, 11, 40, 95], 296, 1200), **B10, guard=guard)
+    assert (whole.verdict, whole.decision.demonstrated.life) == ("accept", 1200)
+
+
 def test_a_refuted_model_names_the_failures_and_shows_no_life():
     result = pipeline.run(lot([30, 80], 22), **LONG)
     early = result.to_dict()["evidence"]["early_failures"]
@@ -204,6 +231,13 @@ def test_a_later_stage_does_not_dilute_a_refutation_under_a_saved_plan(tmp_path)
     pipeline.plan(save=tmp_path / "plan.json", **LONG, c=6)
     table = staged((1, 5, 16), (2, 0, 100)).replace({"time": {1000: 3000}})
     assert pipeline.run(table, plan=tmp_path / "plan.json", bootstrap=0).verdict == "reject"
+
+
+def test_a_later_stage_does_not_dilute_early_failures():
+    # One failure in 38 would show the life with no model.
+    table = staged((1, 1, 12), (2, 0, 26)).replace({"time": {300: 5, 1000: 3000}})
+    verdicts = [pipeline.run(table, **LONG, stage_column=column).verdict for column in ("stage", "none")]
+    assert verdicts == ["inconclusive", "accept"]
 
 
 @pytest.mark.parametrize("labels", [("retest", "initial"), ("", 2)])

@@ -194,6 +194,11 @@ def test_names_stay_text(site, tmp_path):
         ),
         (lambda out, db: db.execute("DELETE FROM decisions WHERE id = 1"), "altered or removed"),
         (lambda out, db: db.execute("DELETE FROM decisions WHERE id = 2"), "no record in the ledger"),
+        (
+            lambda out, db: [db.execute("DELETE FROM decisions"), shutil.rmtree(out / "reports")],
+            "It was decided, but has no record",
+        ),
+        (lambda out, db: db.execute("UPDATE decisions SET inputs = 'null'"), "record in the ledger was altered"),
     ],
 )
 def test_verify_says_what_was_altered(site, alter, finding):
