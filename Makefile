@@ -7,7 +7,7 @@ FILES := $(shell find $(PACKAGES) -type f -not -path '*/__pycache__/*' | LC_ALL=
 INSTALLED := .venv/installed-$(FILES)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint wheel-check bench studies
+.PHONY: demo test test-lowest lint wheel-check bench studies
 
 demo: $(INSTALLED)
 	$(BIN)/lotgate run sample_data/electric_carts.csv --spec sample_data/electric_carts.toml --out out
@@ -15,11 +15,19 @@ demo: $(INSTALLED)
 test: $(INSTALLED) .venv/tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 
+# Each dependency at its lower bound in pyproject.toml, and whatever those pull in at its newest.
+test-lowest:
+	rm -rf build/lib build/lowest && $(PYTHON) -m venv build/lowest
+	grep -oE '[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/(\[.*\])?>=/==/' > build/lowest/bounds.txt
+	build/lowest/bin/python -m pip install --quiet -c build/lowest/bounds.txt '.[dev,cluster]'
+	OPENBLAS_NUM_THREADS=1 build/lowest/bin/pytest -q -n auto
+
 lint: $(INSTALLED) .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python .ci/import_circles.py
 
 wheel-check: .venv/tools
 	sh .ci/wheel-check
@@ -30,6 +38,7 @@ bench: $(INSTALLED) .venv/peers
 studies: $(INSTALLED)
 	$(BIN)/python benchmarks/guard_study.py
 	$(BIN)/python benchmarks/calibration.py
+	$(BIN)/python benchmarks/weak_units.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "lotgate needs Python 3.11 or later: set PYTHON")'

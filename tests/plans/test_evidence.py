@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 from support import DATA, SAMPLES, truncated_lot
+from weak_units import run_case
 
 from lotgate import pipeline
 from lotgate.fitting import InputError, LifeData
@@ -320,3 +321,10 @@ def test_a_worse_lot_never_gains_an_acceptance(tmp_path, seed):
         assert verdicts == sorted(verdicts, reverse=True)
         crossings += verdicts[0] > verdicts[-1]
     assert crossings > 10
+
+
+def test_a_slice_of_the_study_stops_weak_units_and_spares_good_lots():
+    cells = run_case("Weibull 1.8", "stated", 0, lots=2000, tests=[("B10", 24, 3.0)]).set_index("lot")
+    assert cells.loc["weak", "by_count"] > 0.9
+    assert cells.loc["weak", "passes"] <= 0.05 + 0.9**24
+    assert cells.loc["good", "by_count"] - cells.loc["good", "passes"] <= 0.02
