@@ -18,7 +18,8 @@ test: $(INSTALLED) .venv/tools
 # Each dependency at its lower bound in pyproject.toml, and whatever those pull in at its newest.
 test-lowest:
 	rm -rf build/lib build/lowest && $(PYTHON) -m venv build/lowest
-	grep -oE '[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | sed -E 's/(\[.*\])?>=/==/' > build/lowest/bounds.txt
+	sed '1,/^.project.$$/d' pyproject.toml | grep -oE '[a-z0-9-]+(\[[a-z]+\])?>=[0-9.]+' \
+		| sed -E 's/(\[.*\])?>=/==/' > build/lowest/bounds.txt
 	build/lowest/bin/python -m pip install --quiet -c build/lowest/bounds.txt '.[dev,cluster]'
 	OPENBLAS_NUM_THREADS=1 build/lowest/bin/pytest -q -n auto
 

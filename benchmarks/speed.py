@@ -1,5 +1,6 @@
-"""Speed and memory, with the peers in the same run: python benchmarks/speed.py [fits process scale tables batch]
+"""Speed and memory, with the peers in the same run: python benchmarks/speed.py [PART ...]
 
+The parts are fits, process, scale, tables, batch, release and caches.
 Needs Linux and an otherwise idle machine.
 """
 
@@ -13,6 +14,8 @@ import sys
 import tempfile
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 from statistics import median
 
@@ -136,6 +139,18 @@ def tables(folder):
     print_table(["tables", "cells in their full grids", "CPU time"], [(len(calls), f"{cells:,}", f"{seconds:.2f} s")])
 
 
+def fill_inbox(folder, lots):
+    inbox, rng = folder / "inbox", np.random.default_rng(3)
+    inbox.mkdir()
+    shutil.copy(ROOT / "sample_data" / "simulated_history.csv", inbox)
+    shutil.copy(ROOT / "sample_data" / "simulated.toml", inbox / "lotgate.toml")
+    for number in range(lots):
+        lives = rng.uniform(4000, 9000) * rng.weibull(1.8, rng.integers(36, 45))
+        lines = [f"{life:.1f},failed" if life <= 2000 else "2000,survived" for life in lives]
+        (inbox / f"lot{number:05d}.csv").write_text("\n".join(["time,status", *lines]))
+    return inbox
+
+
 def batch(folder):
     rows = []
     for lots, report, cores in [
@@ -145,14 +160,7 @@ def batch(folder):
         (200, "both", 1),
         (200, "both", 2),
     ]:
-        inbox, rng = folder / "inbox", np.random.default_rng(3)
-        inbox.mkdir()
-        shutil.copy(ROOT / "sample_data" / "simulated_history.csv", inbox)
-        shutil.copy(ROOT / "sample_data" / "simulated.toml", inbox / "lotgate.toml")
-        for number in range(lots):
-            lives = rng.uniform(4000, 9000) * rng.weibull(1.8, rng.integers(36, 45))
-            lines = [f"{life:.1f},failed" if life <= 2000 else "2000,survived" for life in lives]
-            (inbox / f"lot{number:05d}.csv").write_text("\n".join(["time,status", *lines]))
+        inbox = fill_inbox(folder, lots)
         command = [LOTGATE, "batch", "inbox", "--out", "record", "--settle", "0", "--report", report]
         (seconds, memory), (rerun, _) = measure(command, folder, cores), measure(command, folder, cores)
         rows.append(
@@ -171,9 +179,77 @@ def batch(folder):
     print_table(["lots", "reports", "cores", "time", "lots a second", "memory", "rerun"], rows)
 
 
+def release(folder):
+    """This checkout against the release named in LOTGATE_RELEASE, a git revision, in interleaved rounds."""
+    revision, old = os.environ.get("LOTGATE_RELEASE", "d168b25"), folder / "release"
+    (old / "lotgate").mkdir(parents=True)
+    archive = subprocess.run(["git", "archive", revision], cwd=ROOT, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-x", "-C", old / "lotgate"], input=archive, check=True)
+    save(folder / "lot.csv", TIMES)
+    lives = 1000 * np.random.default_rng(2).weibull(1.5, 1_000_000)
+    save(folder / "long.csv", lives)
+    wide = {"Serial": [f"SN{row:07d}" for row in range(len(lives))], "Hours": np.minimum(lives, 900).round(2)}
+    wide |= {"Result": np.where(lives < 900, "fail", "pass"), "Rack": np.arange(len(lives)) // 25 % 8 + 1}
+    pd.DataFrame(wide).to_csv(folder / "wide.csv", index=False)
+    fill_inbox(folder, 2000)
+    commands = {
+        "`run`, 100 units": (["run", "lot.csv", *REQUIREMENT], 7),
+        "`run`, a million times": (["run", "long.csv", *REQUIREMENT], 3),
+        "`run`, a million rows of four columns": (["run", "wide.csv", *REQUIREMENT], 3),
+        "`batch`, 2,000 lots, no reports": (
+            ["batch", "inbox", "--out", "record", "--settle", "0", "--report", "none"],
+            3,
+        ),
+    }
+
+    def seconds(path, arguments):
+        shutil.rmtree(folder / "record", ignore_errors=True)
+        return measure(["env", *[f"PYTHONPATH={path}"] * bool(path), LOTGATE, *arguments], folder)[0]
+
+    seconds(old, commands["`run`, 100 units"][0])  # compiles it
+    rows = []
+    for name, (arguments, rounds) in commands.items():
+        then, now = np.median([[seconds(path, arguments) for path in (old, None)] for _ in range(rounds)], axis=0)
+        rows.append((name, f"{then:.2f} s", f"{now:.2f} s", f"{now / then:.2f} ×"))
+    print_table(["whole process", revision, "now", "ratio"], rows)
+
+
+def caches(folder):
+    """The CPU time of a batch and its check with each module-level cache switched off, over that with all on."""
+    from lotgate.pipeline.batch import job, verify
+    from lotgate.pipeline.batch.ledger import open_ledger
+    from lotgate.pipeline.batch.run import Batch
+
+    def work(lots, report):
+        settings = {"report": report, "product": "送風機"}  # a script that needs a search of the fonts
+        Batch(fill_inbox(folder, lots), folder / "record", settle=0, overrides=settings).run(lambda _: None)
+        with open_ledger(folder / "record") as ledger:
+            list(verify.verify(folder / "record", ledger, None, None))
+        for made in ("inbox", "record"):
+            shutil.rmtree(folder / made)
+
+    def seconds():
+        return np.array([cpu_seconds(lambda load=load: work(*load), 3) for load in ((200, "none"), (3, "both"))])
+
+    job.executor_for = lambda *_: nullcontext((ThreadPoolExecutor(1), 1))
+    work(1, "both")
+    modules = [module for name, module in sys.modules.items() if name.startswith("lotgate.")]
+    places = [(m, name, f) for m in modules for name, f in vars(m).items() if hasattr(f, "cache_info")]
+    rows = []
+    for cached in dict.fromkeys(function for _, _, function in places):
+        found = []
+        for version in (cached.__wrapped__, cached):
+            for module, name, _ in (place for place in places if place[2] is cached):
+                setattr(module, name, version)
+            found.append(seconds())
+        name = f"`{cached.__module__.removeprefix('lotgate.')}.{cached.__name__}`"
+        rows.append((name, *(f"{ratio:.2f} ×" for ratio in found[0] / found[1])))
+    print_table(["without the cache of", "200 lots, no reports", "3 lots, both reports"], rows)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # the peers' own
-    parts = {part.__name__: part for part in (fits, process, scale, tables, batch)}
+    parts = {part.__name__: part for part in (fits, process, scale, tables, batch, release, caches)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

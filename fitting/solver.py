@@ -1,7 +1,6 @@
 """The one solver: a damped Newton climb, for many starts or many replicates at once."""
 
 from dataclasses import dataclass
-from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -90,7 +89,6 @@ def derivatives(objective: Objective, points: Array, values: Array, rows: Array,
     return ((ahead - behind)[:size] / (2.0 * _DIFFERENCE)).T, hessian
 
 
-@cache
 def _directions(size: int) -> Array:
     axes = np.eye(size)
     return np.array([*axes, *(axes[i] + axes[j] for i, j in combinations(range(size), 2))])

@@ -82,7 +82,7 @@ def refuted_model(terms: Terms, objections: Objections) -> str:
     elif early.times[0] == early.by:
         which = f"the {early.failures:,} failures {at} {by}"
     else:
-        which = f"the {early.failures:,} failures {at} {early.times[0]:,.10g} to {by}"
+        which = f"the {early.failures:,} failures {at.removesuffix('at')}from {early.times[0]:,.10g} to {by}"
     return f"{which} came too early for the assumed life law"
 
 
@@ -92,7 +92,7 @@ def evidence_warnings(terms: Terms, data: LifeData, test_time: float, objections
             "early-failures",
             f"{counted(early.failures, 'unit')} had failed by {terms.duration(early.by)}, where the assumed life law "
             f"expects {early.expected:.2g} even of a lot that only just meets the requirement (p {_chance(early.p)}). "
-            "Either the lot misses the requirement, or it does not follow that law.",
+            "That speaks against the law for this lot.",
         )
     # Withholding the acceptance for this would let a lot gain by failing sooner, before the others were stopped.
     run_on = (data.start > test_time) | ((data.start == test_time) & (data.end > test_time) & ~data.survived)
