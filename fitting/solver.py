@@ -1,7 +1,6 @@
 """The one solver: a damped Newton climb, for many starts or many replicates at once."""
 
 from dataclasses import dataclass
-from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -14,7 +13,7 @@ _BACKTRACK = np.array([0.5, 0.2, 0.05, 0.01, 1e-3, 1e-5])
 
 
 @dataclass(frozen=True)
-class Climb:
+class LocalMaxima:
     points: Array
     values: Array
     converged: Array
@@ -28,7 +27,7 @@ def maximise(
     free: Array,
     tolerance: float = 1e-9,
     iterations: int = 100,
-) -> Climb:
+) -> LocalMaxima:
     """Climb from each row of `starts`, moving the coordinates where `free` (one row, or one each) is true.
 
     A row has converged when a Newton step promises less than `tolerance`, or nothing above the
@@ -73,7 +72,7 @@ def maximise(
         stuck = ~better & ~done
         converged[rows] = done | (stuck & (promise < np.maximum(1e-5, 1e-10 * np.abs(value))))
         rows = rows[~done & ~stuck]
-    return Climb(points, values, converged)
+    return LocalMaxima(points, values, converged)
 
 
 def derivatives(objective: Objective, points: Array, values: Array, rows: Array, columns: Array) -> tuple[Array, Array]:
@@ -90,7 +89,6 @@ def derivatives(objective: Objective, points: Array, values: Array, rows: Array,
     return ((ahead - behind)[:size] / (2.0 * _DIFFERENCE)).T, hessian
 
 
-@cache
 def _directions(size: int) -> Array:
     axes = np.eye(size)
     return np.array([*axes, *(axes[i] + axes[j] for i, j in combinations(range(size), 2))])

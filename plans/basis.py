@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from lotgate.fitting import Model
+from lotgate.fitting import Model, Notice
 from lotgate.fitting.numerics import Array, expit, quiet
 
 from .criterion import Criterion
@@ -42,6 +42,12 @@ class Basis(ABC):
     criterion: Criterion
     model: Model | None
     """The single most likely law, of scale 1 or as fitted."""
+    warnings: tuple[Notice, ...] = ()
+    """These matter only to a plan that rests on the model."""
+    first_failure: float = 0.0
+    """The history's first failure, as a multiple of the history's own life."""
+    horizon: float = np.inf
+    """The time on test beyond which the law is not trusted to show a life."""
 
     @abstractmethod
     def at_least(self, time_ratio: Array) -> Chance:
@@ -54,6 +60,10 @@ class Basis(ABC):
     @abstractmethod
     def band(self, time_ratio: Array) -> tuple[Array, Array]:
         """The lowest and highest plausible chance."""
+
+    def early(self, time_ratio: Array) -> Array:
+        """The chance against which a lot's own failures are held, to see whether they came too early."""
+        return self.band(time_ratio)[1]
 
     @quiet
     def likely(self, time_ratio: Array) -> Array | None:

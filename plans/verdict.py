@@ -1,39 +1,48 @@
-"""The decide stage: a plan and a lot give a verdict."""
+"""The decide stage: a rule, and then the lot's own failure times, give a verdict."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
-import numpy as np
 from scipy import special
 
-from lotgate.fitting.numerics import Array
+from lotgate.fitting import Notice
 
-from .kinds import Problem
-from .plan import Plan
-from .planning import Planning
-from .schemes import Scheme, Verdict
-from .schemes.base import Counted, failed
-from .search import first_positive, within
-from .tally import Tally, Tested
+from .basis import DistributionFree
+from .designs import model_free_test
+from .early_failures import alarm_level
+from .evidence import Evidence, evidence_of, evidence_warnings, objections_to, refuted_model, refuted_requirement
+from .lot_sample import FailureCount, LotSample, counted, failed
+from .rule import DecisionRule, FailureChart, NoPlan, Ruling, Verdict
+from .terms import Terms
 
-# An estimated law is not trusted to show a life of more than so many test times. A lower bound stays true.
-_FARTHEST_CLAIM = 10.0
-
-_RELEASE: tuple[str, ...] = ("The lot may be released as far as this requirement goes.",)
-_HOLD = (
-    "Hold the lot. The requirement was not demonstrated, which is not proof that the lot is bad.",
-    "Look for the cause of the failures. Retesting until a sample passes would void the stated risk.",
+_RELEASE = "The lot may be released as far as this requirement goes."
+_RELEASE_BY_CONTRACT = "The agreed plan allows the lot's release. It is too lenient to vouch for the life."
+_HOLD = "Hold the lot."
+_NO_PROOF = f"{_HOLD} It did not pass its plan, which is not proof that the lot is bad."
+_NO_RETEST = "Look for the cause of the failures. Retesting until a sample passes would void the stated risk."
+_OTHER_STAGES = (
+    "To allow a second sample, agree a double plan first. If the stages are not samples, give --stage-column none."
 )
-_STRICT_PLAN = ("The plan's c is strict for so many units. For later lots, consider leaving c open.",)
+_FIND_WEAK_UNITS = (
+    "Hold the lot, and find the cause of the early failures: weak units, another failure mode, or a wrong life law. "
+    "Test a new sample only once that is dealt with."
+)
+_FINISH = (
+    "Let the test run to its end. Then inspect the units, write into the file what they reached, and decide again."
+)
+_CHOOSE_FIRST = (
+    "That is for the next lot: a test time or a life law that is chosen from the data in hand voids the risk."
+)
 
 
 @dataclass(frozen=True)
 class Demonstrated:
-    """Lower confidence bounds from the count of failures, with undetermined units counted as failed."""
+    """Lower confidence bounds, with undetermined units counted as failed."""
 
     life: float | None
     reliability: float
     """At the test time; this needs no model."""
+    requirement: bool
+    """Whether the requirement was shown at the confidence. A contract's plan can accept a lot without that."""
 
 
 @dataclass(frozen=True)
@@ -42,64 +51,110 @@ class Decision:
     reason: str
     next_steps: tuple[str, ...]
     test_time: float
-    observed: Tally
+    observed: FailureCount
     demonstrated: Demonstrated
-    counted: Counted | None = None
-    as_tested: Plan | None = None
-    """The plan's rule at the number of units in the file, where that is more than it needs."""
+    evidence: Evidence
+    is_final: bool
+    """Rejected, or held on account of its failures: no second sample may change that."""
+    warnings: tuple[Notice, ...]
+    chart: FailureChart
+    as_tested: DecisionRule | None
+    """The rule at the number of units in the file, where that is more than it needs."""
 
 
-def decide(planning: Planning, lot: Tested) -> Decision:
-    terms, plan = planning.terms, planning.plan
-    if plan is None:
-        tally = Tally.of(lot.data, terms.time)
-        reason = f"{failed(tally)}, but no plan exists for these terms."
-        shown = Demonstrated(None, _reliability(tally.units, tally.at_worst, terms.consumer_risk))
-        return Decision("inconclusive", reason, (planning.no_plan or "",), terms.time, tally, shown)
+def decide(rule: DecisionRule | NoPlan, sample: LotSample, first_sample: Decision | None = None) -> Decision:
+    """`first_sample` is the decision on the lot's earlier stages, if they failed under a plan that has only one."""
+    if isinstance(rule, NoPlan):
+        return _without_a_plan(rule, sample)
+    terms, test_time, tested = rule.terms, rule.test_time, rule.as_tested(sample)
+    observed, level = FailureCount.of(sample.data, test_time), alarm_level(tested.good_hazard_ratio)
+    evidence = evidence_of(terms, rule.basis, sample, test_time, level)
+    ruling = _questioned(rule.judge(sample), rule, observed, evidence)
+    if first_sample:
+        reason = f"The first sample did not pass, and this plan has no second stage. {first_sample.reason}"
+        ruling = Ruling(first_sample.verdict, reason, (_HOLD, _NO_RETEST, _OTHER_STAGES), held=True)
 
-    ruling, tally = plan.scheme.judge(lot, plan.test_time), Tally.of(lot.data, plan.test_time)
-    scheme, life = plan.scheme.as_tested(lot), _life_shown(plan, plan.scheme.just_passing(lot, plan.test_time))
-    shown = Demonstrated(life or None, _reliability(tally.units, tally.at_worst, terms.consumer_risk))
-    if ruling.verdict == "inconclusive":
-        steps = (*ruling.remedies, *_longer_test(plan, scheme, tally))
-    else:
-        steps = _RELEASE if ruling.verdict == "accept" else (*_HOLD, *_STRICT_PLAN * (life >= terms.life))
-    as_tested = _with_scheme(plan, scheme) if scheme.n > plan.n else None
-    counted = plan.scheme.decisive(lot, plan.test_time)
-    return Decision(ruling.verdict, ruling.reason, steps, plan.test_time, tally, shown, counted, as_tested)
-
-
-@lru_cache(maxsize=256)  # lots of one size have few distinct counts; each entry keeps its plan's models alive
-def _life_shown(plan: Plan, rule: Scheme) -> float:
-    """The longest life at which passing `rule` would be too lucky."""
-    terms, basis = plan.terms, plan.basis
-
-    def too_lucky(fraction_of_life: Array) -> Array:
-        chance = basis.at_least(np.asarray(plan.time_ratio * fraction_of_life))
-        return within(chance.average(rule.accept), terms.consumer_risk)
-
-    # The search passes through the required life itself, so a lot that shows it is never rounded below it.
-    life = terms.life / float(first_positive(too_lucky, digits=4 if basis.name == "guarded" else 11))
-    farthest = max(terms.life, _FARTHEST_CLAIM * plan.test_time * terms.acceleration)
-    return float(f"{life if basis.name == 'stated' else min(life, farthest):.10g}")
+    shown = ruling.verdict == "accept" and (rule.keeps_confidence or _passes_despite_objections(terms, evidence))
+    rejected = ruling.verdict == "reject"
+    discredited = (ruling.held or evidence.objections) and not rejected
+    bound = None if discredited else _credible_bound(rule, sample, level, shown)
+    return Decision(
+        ruling.verdict,
+        ruling.reason,
+        ruling.next_steps if ruling.verdict != "accept" else (_RELEASE if shown else _RELEASE_BY_CONTRACT,),
+        test_time,
+        observed,
+        Demonstrated(bound or (terms.life if shown else None), _reliability(observed, terms), shown),
+        evidence,
+        ruling.held or rejected,
+        () if rejected else tuple(evidence_warnings(terms, sample.data, test_time, evidence.objections)),
+        rule.chart(sample),
+        None if tested is rule else tested,
+    )
 
 
-@lru_cache(maxsize=64)
-def _with_scheme(plan: Plan, scheme: Scheme) -> Plan:
-    return replace(plan, scheme=scheme)
+def _without_a_plan(no_plan: NoPlan, sample: LotSample) -> Decision:
+    terms = no_plan.terms
+    observed = FailureCount.of(sample.data, terms.time)
+    evidence = evidence_of(terms, DistributionFree(terms.criterion), sample, terms.time, 0.0)
+    reason = f"{failed(observed)}, but no plan exists for these terms."
+    ruling = _refutation(terms, evidence) or Ruling("inconclusive", reason, (no_plan.reason, _CHOOSE_FIRST))
+    shown, chart = Demonstrated(None, _reliability(observed, terms), False), FailureChart(sample.data)
+    return Decision(
+        ruling.verdict,
+        ruling.reason,
+        ruling.next_steps,
+        terms.time,
+        observed,
+        shown,
+        evidence,
+        ruling.verdict == "reject",
+        (),
+        chart,
+        None,
+    )
 
 
-def _longer_test(plan: Plan, scheme: Scheme, tally: Tally) -> tuple[str, ...]:
-    if scheme.n >= plan.n or tally.at_worst > plan.c or not np.isfinite(time := _shortest_time(plan, scheme)):
-        return ()
-    return (f"Or agree on a test time of {plan.terms.duration(time)}, for which these units are enough.",)
+def _questioned(ruling: Ruling, rule: DecisionRule, observed: FailureCount, evidence: Evidence) -> Ruling:
+    """The ruling once the lot's own times have been heard. They can only make it worse."""
+    terms = rule.terms
+    if refutation := _refutation(terms, evidence):
+        return refutation
+    if ruling.verdict == "reject":
+        return replace(ruling, next_steps=(_NO_PROOF, _NO_RETEST, *ruling.next_steps))
+    if evidence.objections and not rule.model_free:
+        clause = refuted_model(terms, evidence.objections)
+        if not _passes_despite_objections(terms, evidence):
+            other = model_free_test(replace(terms, c=None))
+            steps = (_FIND_WEAK_UNITS, *([f"For the next sample: {other}"] if other else []))
+            link = "But" if ruling.verdict == "accept" else "Besides,"
+            reason = f"{ruling.reason} {link} {clause}, and the lot does not pass without a model."
+            return Ruling("inconclusive", reason, steps, held=True)
+        if ruling.verdict == "accept":
+            ruling = replace(ruling, reason=f"{ruling.reason} Although {clause}, the lot passes with no model.")
+    if evidence.unfinished:
+        reason = f"{failed(observed)}: {counted(evidence.unfinished, 'unit')} started less than the test time ago."
+        return Ruling("inconclusive", reason, (_FINISH,))
+    return ruling
 
 
-@lru_cache(maxsize=64)
-def _shortest_time(plan: Plan, scheme: Scheme) -> float:
-    return Problem(plan.terms, plan.basis).shortest_time(scheme)
+def _refutation(terms: Terms, evidence: Evidence) -> Ruling | None:
+    shortfall = evidence.objections.shortfall
+    return Ruling("reject", refuted_requirement(terms, shortfall), (_HOLD, _NO_RETEST)) if shortfall else None
 
 
-def _reliability(units: int, failures: int, risk: float) -> float:
-    """The Clopper-Pearson bound."""
-    return float(special.betaincinv(units - failures, failures + 1, risk)) if failures < units else 0.0
+def _passes_despite_objections(terms: Terms, evidence: Evidence) -> bool:
+    return bool(evidence.objections) and terms.allows(1.0 - evidence.model_free_confidence)
+
+
+def _credible_bound(rule: DecisionRule, sample: LotSample, level: float, shown: bool) -> float | None:
+    """The rule's bound on the life, if it agrees with the verdict and the lot's own times do not object to it."""
+    terms, life = rule.terms, rule.life_bound(sample, shown)
+    agrees = life > terms.life if shown else 0 < life < terms.life
+    return life if agrees and not objections_to(replace(terms, life=life), rule.basis, sample.data, level) else None
+
+
+def _reliability(observed: FailureCount, terms: Terms) -> float:
+    """The Clopper-Pearson (1934) bound: the consumer's-risk quantile of Beta(survivors, failures + 1)."""
+    survivors = observed.units - observed.at_worst
+    return float(special.betaincinv(survivors, observed.at_worst + 1, terms.consumer_risk)) if survivors else 0.0

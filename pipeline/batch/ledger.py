@@ -1,6 +1,5 @@
 """The SQLite ledger. Decisions are only ever added, and each one's seal covers those before it."""
 
-import hashlib
 import json
 import sqlite3
 from collections.abc import Iterator, Mapping
@@ -10,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from lotgate.fitting import InputError
+
+from ..output import sha256
 
 LEDGER_NAME = "ledger.sqlite"
 FORMAT = 1
@@ -142,6 +143,10 @@ class Ledger:
         query = "SELECT lot FROM decisions WHERE verdict = 'reject' AND (folder = ? OR product = ?)"
         return frozenset(row[0] for row in self.connection.execute(query, (folder, product)))
 
+    def decided_without_record(self) -> list[str]:
+        query = "SELECT file FROM files WHERE state = 'decided' AND file NOT IN (SELECT file FROM decisions)"
+        return [row[0] for row in self.connection.execute(query)]
+
     def decided_units(self, file: str) -> dict[str, str]:
         """The digest of the units in the latest decision on each lot of a file."""
         query = "SELECT lot, units_digest FROM decisions WHERE file = ? ORDER BY id"
@@ -149,7 +154,7 @@ class Ledger:
 
     def _seal(self, row: Mapping[str, Any]) -> str:
         before = self.connection.execute("SELECT seal FROM decisions WHERE id = ?", (row["id"] - 1,)).fetchone()
-        return hashlib.sha256(json.dumps([before and before[0], row], sort_keys=True).encode()).hexdigest()
+        return sha256(json.dumps([before and before[0], row], sort_keys=True).encode())
 
 
 @contextmanager

@@ -3,21 +3,25 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path, PurePath
 from typing import Any
 
 from lotgate.fitting import InputError
+from lotgate.reports import Result
 
+from ..gate import Gate, open_gate
+from ..output import sha256
 from ..reading import Upload
 from ..settings import load_spec
-from ..stages import Gate, decide_lot, open_gate, read_lot_file
-from .archive import REPORTS, sha256
+from ..stages import decide_lot
+from .archive import REPORTS
 from .ledger import Ledger, Record
 from .worker import record_of
 
 _PLAN_FIGURES = ("n", "c", "test_time", "p0", "consumer_risk", "basis")
+_UNSEALED = "Its record in the ledger was altered, or the one before it was altered or removed."
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,17 @@ class Check:
     lot: str
     revision: int | None
     verdict: str | None
-    problems: tuple[str, ...]
+    alterations: tuple[str, ...]
+    differences: tuple[str, ...] = ()
+    """From what today's lotgate makes of the kept inputs."""
+
+    @property
+    def status(self) -> str:
+        return "altered" if self.alterations else "review" if self.differences else "holds"
+
+    def to_dict(self) -> dict[str, Any]:
+        names = {name: getattr(self, name) for name in ("product", "lot", "revision", "verdict", "status")}
+        return names | {"problems": [*self.alterations, *self.differences], "holds": self.status == "holds"}
 
 
 def verify(out: Path, ledger: Ledger, product: str | None, lot: str | None) -> Iterator[Check]:
@@ -38,13 +52,19 @@ def verify(out: Path, ledger: Ledger, product: str | None, lot: str | None) -> I
     if not records and (product or lot):
         raise InputError("The ledger has no such lot. List them with lotgate lots.")
     for record in records:
-        problems = [*_alterations(out, ledger, record)]
+        sealed = ledger.is_sealed(record["id"])
+        alterations: tuple[str, ...] = () if sealed else (_UNSEALED,)
         try:
-            problems += _differences(record, _recomputed(out, record))
-        except (InputError, OSError, LookupError) as error:
-            problems.append(f"It cannot be recomputed: {error}")
-        yield Check(record["product"], record["lot"], record["revision"], record["verdict"], tuple(problems))
+            alterations += tuple(_altered_files(out, record))
+            differences = tuple(_differences(record, _recomputed(out, record)))
+        except Exception as error:
+            if sealed and not isinstance(error, InputError | OSError | LookupError):  # an altered row may hold anything
+                raise
+            differences = (f"It cannot be recomputed: {error}",)
+        yield Check(record["product"], record["lot"], record["revision"], record["verdict"], alterations, differences)
     if not product and not lot:
+        for file in ledger.decided_without_record():
+            yield Check("", file, None, None, ("It was decided, but has no record in the ledger: one was removed.",))
         known = {out / record["reports_folder"] for record in records}
         for folder in sorted(set(out.glob(f"{REPORTS}/*/*/")) - known):
             if not ledger.reports_folder(int("0" + "".join(filter(str.isdecimal, folder.name.split("-")[0])))):
@@ -52,9 +72,7 @@ def verify(out: Path, ledger: Ledger, product: str | None, lot: str | None) -> I
                 yield Check(folder.parent.name, folder.name, None, None, (problem,))
 
 
-def _alterations(out: Path, ledger: Ledger, record: Record) -> Iterator[str]:
-    if not ledger.is_sealed(record["id"]):
-        yield "Its record in the ledger was altered, or the one before it was altered or removed."
+def _altered_files(out: Path, record: Record) -> Iterator[str]:
     files = {
         f"the kept {role} file {kept['copy']}": (kept["copy"], kept["sha256"])
         for role, kept in record["inputs"].items()
@@ -74,10 +92,12 @@ def _recomputed(out: Path, record: Record) -> Record:
     uploads = {role: Upload(kept["name"], (out / kept["copy"]).read_bytes()) for role, kept in record["inputs"].items()}
     data = uploads.pop("lot")
     gate = _gate(json.dumps(record["settings"]), tuple(uploads.items()))
-    reading = read_lot_file(gate, data)
+    # A unit that had not finished when the lot was decided must not count as finished now.
+    then = gate.spec.model_copy(update={"as_of": gate.spec.as_of or record["time"]})
+    reading = replace(gate, spec=then).read(data)
     lots = {lot.name or PurePath(data.name).stem: lot for lot in reading.lots}
-    result = decide_lot(gate, reading, lots[record["lot"]])
-    return record_of(result, result.to_dict())
+    findings = decide_lot(gate, reading, lots[record["lot"]])
+    return record_of(findings.decision, Result(findings).to_dict())
 
 
 @lru_cache(maxsize=16)
@@ -97,3 +117,5 @@ def _differences(stored: Record, again: Record) -> Iterator[str]:
         if not (math.isclose(then, now[name], rel_tol=1e-3) if both_real else then == now.get(name)):
             versions = f"lotgate {stored['version']} then, {again['version']} now"
             yield f"{name} was {then}, but recomputes as {now.get(name)} ({versions})."
+            if name == "verdict":
+                yield f"Today's reason: {again['reason']}"

@@ -1,0 +1,111 @@
+"""Choose what a plan may assume about the life law, and warn where that is thin."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from lotgate.fitting import Analysis, Family, LifeData, Model, Notice, fit_family
+from lotgate.fitting.numerics import quiet
+
+from .basis import Basis, DistributionFree, KnownShape
+from .criterion import Criterion
+from .guard import Guard, plausible
+from .terms import Terms
+
+_FALLING_SHAPE = 0.8  # a constant hazard gives a Weibull shape of 1, give or take its error
+_FALLING_HAZARD = Notice(
+    "falling-hazard",
+    "The lot's failures thin out with time, as those of weak units do. They say nothing of when the other units "
+    "wear out, so no law fitted to them is trusted beyond the longest time on test.",
+)
+
+
+def stated_model(families: Sequence[Family], shape: Mapping[str, float] | None) -> Model | None:
+    """The law, if the settings leave no shape to estimate."""
+    if len(families) == 1 and set(families[0].shape_names) <= set(shape or {}):
+        return Model.of(families[0], **(shape or {}))
+    return None
+
+
+def choose_basis(
+    terms: Terms, stated: Model | None, analysis: Analysis | None, *, guard: bool, from_history: bool
+) -> Basis:
+    """The stated law; or else the guard, or the selected fit, where the analysis bears one; or else no model."""
+    criterion = terms.criterion
+    if stated is not None:
+        basis: Basis = KnownShape(criterion, stated)
+    elif analysis and (estimated := _estimated(terms, analysis, guard, from_history)):
+        basis = estimated
+        basis.warnings = tuple(_warnings(terms, basis, analysis))
+        if not from_history and _hazard_falls(analysis.data):
+            basis.horizon = analysis.data.last_time
+        if terms.life_on_test > basis.horizon:
+            basis = DistributionFree(criterion)
+            basis.warnings = (_FALLING_HAZARD,)
+    else:
+        return DistributionFree(criterion)
+    if analysis and from_history:
+        basis.first_failure = _first_failure(criterion, analysis)
+    return basis
+
+
+def _estimated(terms: Terms, analysis: Analysis, guard: bool, from_history: bool) -> Basis | None:
+    criterion, candidates, selected = terms.criterion, analysis.candidates, analysis.selected
+    if analysis.shape_test:  # some of the shapes are stated
+        partly = analysis.shape_test.fixed
+        candidates, selected = (partly,), partly if partly.fit.status == "fitted" else None
+    elif all(candidate.rejected or candidate.fit.model is None for candidate in candidates):
+        return None
+    model = selected.fit.model if selected else next((each.fit.model for each in candidates if each.fit.model), None)
+    if model and selected and not guard:
+        return KnownShape(criterion, model, "fitted")
+    if model and (regions := plausible(analysis, terms.confidence, from_history))[0]:
+        return Guard(criterion, model, *regions, terms.confidence, from_history, _is_unseen(criterion, analysis))
+    return None
+
+
+def _hazard_falls(data: LifeData) -> bool:
+    """Whether the failures thin out with time, as those of weak units do."""
+    model = fit_family(data, "weibull").model
+    return model is not None and model.shapes[0] < _FALLING_SHAPE
+
+
+@quiet
+def _first_failure(criterion: Criterion, analysis: Analysis) -> float:
+    best = analysis.shape_test.fixed if analysis.shape_test else analysis.selected or analysis.candidates[0]
+    if (model := best.fit.model) is None:
+        return 0.0
+    return float(analysis.data.end.min() / np.exp(model.log_scale + criterion.log_value(model.family, model.shapes)))
+
+
+def _is_unseen(criterion: Criterion, analysis: Analysis) -> bool:
+    """Whether a percentile lies before the first failure that so many units can be expected to show."""
+    return criterion.fraction is not None and criterion.fraction * analysis.data.units < 0.5
+
+
+def _warnings(terms: Terms, basis: Basis, analysis: Analysis) -> Iterator[Notice]:
+    data, criterion = analysis.data, terms.criterion
+    if basis.name == "fitted":
+        yield Notice(
+            "unguarded",
+            "The guard is off: the fitted shape is taken as known, so the true consumer's risk may be "
+            "several times the stated one. Leave out --no-guard to allow for the estimate.",
+        )
+    if criterion.name == "mean" and basis.model and (unseen := _mean_beyond(basis.model, data.last_time)) > 0.5:
+        yield Notice(
+            "mean-in-tail",
+            f"{unseen:.0%} of the fitted mean lies beyond the longest time observed, so it rests on a tail that "
+            "nobody has seen. A percentile, such as B10 or the median, is a safer requirement.",
+        )
+    if _is_unseen(criterion, analysis):
+        yield Notice(
+            "percentile-in-tail",
+            f"The {criterion.label} lies before the first failure that {data.units:,} units can be expected to "
+            "show, so the plan rests on the families' lower tails. A test of exactly the life needs no model.",
+        )
+
+
+@quiet
+def _mean_beyond(model: Model, time: float) -> float:
+    """The share of the mean that accrues after `time`."""
+    return float(1.0 - time * model.survival(time * (np.arange(400) + 0.5) / 400).mean() / model.mean)
