@@ -28,7 +28,12 @@ CURES = {
     "two_voltages.csv": ("--lot-column 4", "--lot-column 4", ("reject", 70, 3)),
     "survivors_repeated.csv": ("--survivor-counts repeated", "--survivor-counts repeated", ("reject", 20, 2)),
     "found_late.csv": ("--failure-times readouts", "--failure-times readouts", ("inconclusive", 30, 0)),
-    "heading_disagrees.csv": ("--units", "--units 12 --test-time 600", ("reject", 12, 1)),
+    # A test shorter than the life has a plan only under a stated law.
+    "heading_disagrees.csv": (
+        "--units",
+        "--units 12 --test-time 600 --family weibull --shape shape=2",
+        ("reject", 12, 1),
+    ),
     "dates_as_numbers.csv": ("--layout elapsed", "--layout elapsed --file-unit days", ("reject", 30, 25)),
     "placeholder_counts.xlsx": ("save again", None, None),
     "placeholder_times.xls": ("save again", None, None),
