@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -43,7 +43,8 @@ def read_data(
         except ValueError as error:
             raise InputError(f"The columns do not make a table ({error}): give lists of one length.") from None
     if isinstance(data, str | os.PathLike | Upload) or hasattr(data, "columns"):
-        return read(data, options, test_time=test_time, unit=unit, units=units, judged_at=judged_at)  # type: ignore[arg-type]
+        table: Any = data
+        return read(table, options, test_time=test_time, unit=unit, units=units, judged_at=judged_at)
     if isinstance(data, LifeData):
         return _in_memory(data, unit, test_time, units)
     return _in_memory(None if units and not np.size(data) else LifeData.from_times(data), unit, test_time, units)
@@ -76,7 +77,7 @@ def read_lots(data: Data, spec: Spec, test_time: float | None, usual_time: float
     assumed = Notice(
         "test-time-assumed",
         f"No test time was given, so the units without a time are taken to have survived {usual_time:g}, the "
-        "required life. If the test was shorter, this verdict is void: give --test-time.",
+        "required life on test. If the test was shorter, this verdict is void: give --test-time.",
     )
     return replace(reading, warnings=(*reading.warnings, assumed))
 

@@ -117,13 +117,16 @@ def _unsettled_questions(gate: Gate, reading: Reading, lot: Lot, judged: _Judged
     if judged.decision.verdict != "accept":
         return checks.open_questions([lot])
     for question in lot.questions:
-        other = question.other_reading
-        if (
-            not other
-            or _without_second_chance(gate, reading, other, _judge(gate, reading, other)).decision.verdict != "accept"
-        ):
+        if not (question.other_reading and _passes(gate, reading, question.other_reading)):
             raise InputError(f"{question.notice.message} The lot cannot be accepted until that is settled.")
     return ()
+
+
+def _passes(gate: Gate, reading: Reading, lot: Lot) -> bool:
+    try:
+        return _without_second_chance(gate, reading, lot, _judge(gate, reading, lot)).decision.verdict == "accept"
+    except InputError:  # such as more units than the lot holds
+        return False
 
 
 def _lot_warnings(gate: Gate, lot: Lot, judged: _Judged) -> tuple[Notice, ...]:

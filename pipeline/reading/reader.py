@@ -41,7 +41,7 @@ class Reading:
     added_survivors: int = 0
     """How many survivors `units` added, over all lots."""
     as_of: str | None = None
-    """The moment at which ages were taken, if any unit was unfinished then; the setting that repeats this reading."""
+    """The moment at which ages were taken, if that mattered; the setting that repeats this reading."""
 
     @cached_property
     def data(self) -> LifeData:

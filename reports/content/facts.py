@@ -33,7 +33,7 @@ def observed(terms: Terms, decision: Decision) -> str:
         counts.append(f"{evidence.assumed_survivors:,} assumed to be working (the file gives no time for them)")
     if evidence.unfinished:
         counts.append(f"{evidence.unfinished:,} not yet finished")
-    if undetermined := seen.undetermined - evidence.unfinished:
+    if (undetermined := seen.undetermined - evidence.unfinished) > 0:
         counts.append(f"{undetermined:,} undetermined (withdrawn early, or inspected late)")
     unknown = f", and {evidence.undetermined_at_life:,} more may have" * bool(evidence.undetermined_at_life)
     on_test = f", {with_unit(number(terms.life_on_test), terms.unit)} on test" if terms.acceleration != 1.0 else ""

@@ -328,3 +328,15 @@ def test_a_slice_of_the_study_stops_weak_units_and_spares_good_lots():
     assert cells.loc["weak", "by_count"] > 0.9
     assert cells.loc["weak", "passes"] <= 0.05 + 0.9**24
     assert cells.loc["good", "by_count"] - cells.loc["good", "passes"] <= 0.02
+
+
+def test_a_unit_that_claims_too_many_hours_has_still_finished_a_shorter_test():
+    table = pd.DataFrame({"Start date": ["2025-01-01"] * 30, "Hours": 2000, "Status": "running"})
+    found = pipeline.run(table, **WEIBULL, unit="hours", as_of="2025-03-01").to_dict()  # 1,416 hours on
+    assert (found["verdict"], found["evidence"]["unfinished"]) == ("accept", 0)
+
+
+def test_a_reading_that_cannot_be_judged_is_asked_about():
+    table = pd.DataFrame({"hours": [1000] * 12, "status": "pass", "Stk": [1] * 10 + [40, 3]})
+    with pytest.raises(InputError, match="'Stk'"):
+        pipeline.run(table, **WEIBULL, lot_size=12)

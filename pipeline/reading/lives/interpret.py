@@ -37,8 +37,9 @@ def interpret(claims: Claims) -> Interpretation:
     ages = ages_of(claims, lives, identity.units)
     lots, added = gather_lots(claims, lives, identity.units, ages)
     warn_of_doubtful_status(claims, lives)
-    if ages and (unfinished := sum(lot.unfinished for lot in lots)):
-        claims.account.notes.append(f"Survivors that started too late ({unfinished}) got their age on {ages.as_of}.")
+    is_cut_short = ages and (lives.survived & (ages.oldest[lives.row] < lives.start)).any()
+    if ages and (is_cut_short or any(lot.unfinished for lot in lots)):
+        claims.account.notes.append(f"No survivor was taken to be older than it could be on {ages.as_of}.")
         return Interpretation(lots, added, ages.as_of)
     return Interpretation(lots, added)
 

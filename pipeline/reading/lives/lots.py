@@ -53,7 +53,7 @@ def gather_lots(claims: Claims, lives: Lives, units: Indices | None, ages: Ages 
         return {int(claims.lots[whole.row[own[0]]]): whole.only(own) for own in split(claims.lots[whole.row])}
 
     def lot_of(number: int, own: Lives, rest: int) -> Lot:
-        return _lot(names[number], own, rest, claims.conditions.test_time, claims.labels, ages)
+        return _lot(names[number], own, rest, claims.conditions, claims.labels, ages)
 
     listed, nothing = by_lot(lives), lives.only(np.arange(0))
     owns = [listed.get(number, nothing) for number in range(len(names))]
@@ -77,20 +77,21 @@ def gather_lots(claims: Claims, lives: Lives, units: Indices | None, ages: Ages 
 
 def lot_without_rows(conditions: Conditions) -> Lot:
     nothing = Lives.of(np.empty(0), np.empty(0))
-    return _lot(None, nothing, _unlisted(nothing, None, conditions), conditions.test_time, {}, None)
+    return _lot(None, nothing, _unlisted(nothing, None, conditions), conditions, {}, None)
 
 
 def _lot(
-    name: str | None, lives: Lives, rest: int, test_time: float | None, labels: Mapping[str, Labels], ages: Ages | None
+    name: str | None, lives: Lives, rest: int, conditions: Conditions, labels: Mapping[str, Labels], ages: Ages | None
 ) -> Lot:
     if rest:
         # The units that are not listed went on test with the oldest of those that are.
         eldest = lives.row[ages.oldest[lives.row].argmax()] if ages and lives.row.size else 0
-        lives += Lives(*(np.array([value]) for value in (eldest, test_time, np.inf, rest, True)))
+        lives += Lives(*(np.array([value]) for value in (eldest, conditions.test_time, np.inf, rest, True)))
     too_young = np.zeros(len(lives.row), bool)
     if ages:
-        too_young = lives.survived & (ages.oldest[lives.row] < lives.start)
-        lives = replace(lives, start=np.where(too_young, ages.oldest[lives.row], lives.start))
+        oldest = np.where(lives.survived, ages.oldest[lives.row], np.inf)
+        too_young = oldest < (conditions.judged_at or lives.start)
+        lives = replace(lives, start=np.minimum(lives.start, oldest))
     stages, groups = (_parts(lives, labels[role], bool(rest)) if role in labels else {} for role in ("stage", "group"))
     assumed, unfinished = (int(lives.count @ flags) for flags in (lives.untimed & ~too_young, too_young))
     return Lot(name, _data(lives), stages, groups, assumed, unfinished)
