@@ -120,7 +120,7 @@ def parse_header(text: str) -> Header:
 
 def readout_of(text: str) -> str | None:
     """The time in a header such as '500h' or 'Result after 500 hours', as a cell would give it."""
-    found = _READOUT_HEADER.fullmatch(plain(text)) if len(text) < 50 else None
+    found = _READOUT_HEADER.fullmatch(plain(text).replace("Std", "h")) if len(text) < 50 else None
     if found is None:
         return None
     around = set(words_of(f"{found['before']} {found['after']}"))

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 _SPELLINGS = {
     "milliseconds": "ms msec millisecond",
-    "seconds": "s sec secs second sekunden",
-    "minutes": "min mins minute minuten",
-    "hours": "h hr hrs hour stunden heures horas",
-    "days": "d day tage jours",
+    "seconds": "s sec secs second sekunden secondes segundos сек",
+    "minutes": "min mins minute minuten minutos minuti мин 分钟",
+    "hours": "h hr hrs hour stunden heures horas час часы 小时",
+    "days": "d day tage tagen jours días dias",
     "weeks": "wk wks week",
     "months": "mo month",
     "years": "y yr yrs year",

@@ -27,6 +27,7 @@ _FAILURE = re.compile(
     r"|scrap(?:ped)?\b|malfunction|inoperative|no (?:output|function|light|response)|stopped working"
     r"|went (?:dark|open)|not (?:ok|working|functional|pass)|did ?n.t (?:pass|survive)|did not (?:pass|survive)"
     r"|non-?(?:functional|conform)|out of (?:spec|tol|limit)|oos\b|nok\b|ng\b|n\.? ?i\.? ?o\b|replaced\b|swapped\b"
+    r"|doa\b|untested|not (?:tested|run)\b"
     r"|no good|(?:did ?n.t|did not|does ?n.t|does not|won.t) (?:start|work|light|turn|respond|boot)"
     r"|ausgef(?:all)|defekt|kaputt|durchge(?:brannt|fallen)|nicht (?:bestanden|ok|i)|undicht|kurzschluss|gerissen|riss"
     r"|panne|defaill|defaut|echec|echou|casse|hs\b|hors service|fissur|rebut|fall[oa](?:s|d[oa]s?)?\b|averi"
@@ -38,7 +39,7 @@ _BARE_FAILURE = re.compile(r"(?m)^(?:open|short|bad|ko)$")
 _NO_FAILURE = re.compile(
     r"\b(?:no|not|non|never|without|zero|0|none|kein\w*|ohne|nicht|sans|aucune?|pas de"
     r"|sin|senza|nessun\w*|sem|geen|нет|без)"
-    r"[ -](?!ok|good|start|turn|boot|work|func|pass|surv|conf|output|light|resp|bestanden|i\.? ?o)\w+"
+    r"[ -](?!ok|good|tested|run\b|start|turn|boot|work|func|pass|surv|conf|output|light|resp|bestanden|i\.? ?o)\w+"
     r"(?: (?!but|then|and|aber|dann|mais|pero)\w+){0,2}"
     r"|\w+[- ]?(?:free|frei)\b|unfailed|failure analysis not"
     r"|\w+ (?:test|check) (?:ok|pass\w*)|\b\w+: ?(?:none|no|0)\b|[无無]\w+|\w+なし"

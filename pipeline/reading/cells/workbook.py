@@ -13,7 +13,6 @@ from ...read_options import ReadOptions
 from .. import limits
 from .grid import Grid
 from .values import Row, as_cell
-from .vocabulary import speaks_of_failure
 from .workbook_scan import OLE, ZIP, Errors, Scan, scan
 
 _NO_DATE_BEFORE = 1920
@@ -29,7 +28,7 @@ class Workbook:
     kind: str
     names: list[str]
     grids: dict[str, Grid]
-    """Of every sheet, or of the one that `--sheet` names and those whose names speak of failures."""
+    """Of every sheet, but for those too large to read beside the one that `--sheet` names."""
     named: str | None
 
 
@@ -44,13 +43,16 @@ def read_workbook(content: bytes, options: ReadOptions) -> Workbook:
         cells = 0
         named = None if options.sheet is None else _named(options.sheet, names)
         for position, name in enumerate(names):
-            if named not in (None, name) and not speaks_of_failure(name):
+            try:
+                errors = scanned.errors(name, position)
+                sheet = book.get_sheet_by_name(name)
+                height, width = (edge + 1 for edge in sheet.end or (-1, -1))
+                limits.check_size(height, height * width + cells * (name != named), width)
+            except InputError:
+                if named in (None, name):
+                    raise
                 continue
-            errors = scanned.errors(name, position)
-            sheet = book.get_sheet_by_name(name)
-            height, width = (edge + 1 for edge in sheet.end or (-1, -1))
             cells += height * width
-            limits.check_size(height, cells, width)
             values = sheet.to_python(skip_empty_area=False) if height else []
             rows = [tuple([_cell(value, scanned) for value in row]) for row in values]
             merged = sheet.merged_cell_ranges or scanned.merged.get(position, [])

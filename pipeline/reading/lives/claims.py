@@ -48,6 +48,8 @@ class Claims:
         self.options, self.conditions, self.account, self._delimiter = options, conditions, account, delimiter
         self.rows = len(columns[0].cells)
         self.doubts: list[Doubt] = []
+        self.counted: list[Column] = []
+        """The columns that were read as numbers of units."""
         self._topics: dict[Column, Topic | None] = {}
         wanted = {role: name for role, key in _OPTIONS.items() if (name := getattr(options, key)) is not None}
         self.settled = set(wanted)
@@ -89,6 +91,15 @@ class Claims:
         if mark == ",":
             self.account.format.append("decimal comma")
         return mark
+
+    def refuse_uncounted(self) -> None:
+        """A claim takes a column out of the checks, so a shape must not pass over one that an option named."""
+        for role in ("count", "failures", "survivors"):
+            if role in self.roles and self.roles[role] not in self.counted:
+                raise InputError(
+                    f"{flag_of(role)} names {self.roles[role]}, which does not fit the other columns. Give each time "
+                    "its failures and its units on test, or leave the option out."
+                )
 
     def claim_labels(self) -> None:
         """The columns of lots, stages and groups, which every shape may have."""

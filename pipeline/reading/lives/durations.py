@@ -89,6 +89,7 @@ def refuse_shared_count(column: Column) -> None:
 
 def counts_in(claims: Claims, column: Column, *, may_be_blank: bool = False) -> Floats:
     """A blank, where it is allowed, is 0."""
+    claims.counted.append(column)
     numbers = parse_numbers(column, claims.mark)
     count = np.nan_to_num(numbers.values, posinf=np.inf) if may_be_blank else numbers.values
     column.refuse_any(

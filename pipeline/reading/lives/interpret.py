@@ -25,6 +25,7 @@ class Interpretation:
 
 def interpret(claims: Claims) -> Interpretation:
     lives = _timed(claims, next(found for read in SHAPES if (found := read(claims)) is not None))
+    claims.refuse_uncounted()
     claims.claim_labels()
     identity = identify(claims, lives)
     if identity.units is not None:

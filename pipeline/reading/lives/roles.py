@@ -58,6 +58,8 @@ def _time_columns(free: list[Column], named: Roles, wanted: set[str], unit: str 
             raise InputError(f"no {missing} column was found among {listed(free)}. Give --{missing}-column.")
         return {role: only_one(found, role) for role, found in bounds.items()}
     ends = [column for column in bounds["end"] if column.distinct and column.is_numeric]
+    if any(column.header.role == "failures" for column in free):  # beside which 'Removed' is a count
+        ends = [column for column in ends if not column.header.counts]
     sure = [column for column in times if column.header.sure and column.distinct]
     sure = [column for column in sure if not _is_time_of_day(column)] or sure
     if unit and all(column.header.unit for column in sure):  # of hours and cycles, the one that the life is in

@@ -32,6 +32,8 @@ def find_tallies(claims: Claims) -> dict[str, Column] | None:
         on_test = on_test or [c for c in claims.candidates("count") if c.header.words in ({"units"}, {"n"})]
     units = only_one(on_test, "count") if on_test else count_column(claims)
     if not failures:
+        if not units and "survivors" in claims.roles and (size := claims.conditions.units):
+            units = replace(survivors[0], header=Header("--units"), cells=[str(size)] * claims.rows)
         return _from_passes(units, survivors) if units and "failures" not in claims.settled else None
     if "failures" not in claims.roles and not _counts_failures(claims, failures[0], units, survivors):
         return None
@@ -51,7 +53,7 @@ def _from_passes(units: Column, survivors: list[Column]) -> dict[str, Column] | 
     if len(survivors) > 1 or passes.header.words & _LEAVING or not len(tested) == len(passed) == len(units.cells):
         return None
     failed = [size - good for size, good in zip(tested, passed, strict=True)]
-    if min(failed) < 0 or max(passed) < 3:
+    if min(failed) < 0 or (max(passed) < 3 and units.header.role):
         return None
     header = Header(f"{units.title} minus {passes.title}")
     return {

@@ -22,7 +22,7 @@ _UNIT = word_set(
     "unit sample specimen dut uut device part item cell piece prüfling probe muster échantillon éprouvette"
 )
 _UNIT |= word_set("muestra probeta pieza unidad campione provino amostra образец 样品 样品编号 試料 试样 teil")
-_INDEX = word_set("index idx row line obs rank order seq sequence step record entry lfd unnamed 0 s sl sr 序号 zeile")
+_INDEX = word_set("index idx row line obs rank order seq sequence step record lfd unnamed 0 s sl sr 序号 zeile")
 _TOPICS: dict[Topic, frozenset[str]] = {
     "place": word_set(
         "rack slot position pos socket channel ch chamber oven furnace board bib fixture station rig "

@@ -4,18 +4,20 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from ..cells.time_units import TimeUnit, known_unit
+from ..cells.headers import parse_header, words_of
+from ..cells.time_units import TimeUnit, known_unit, unit_among
 from ..cells.values import Row, filled
-from ..cells.vocabulary import folded, speaks_of_failure
+from ..cells.vocabulary import folded, speaks_of_failure, word_set
 
 Subject = Literal["units", "quantity", "stop", "failures"]
 
 _THINGS = r"(?:units|samples|specimens|devices|parts|pieces|items|duts|pcs)"
 _HOW_MANY = r"(?:total )?(?:(?:number|no\.?|qty|quantity|#) (?:of )?)?"
 _LABELS: dict[Subject, str] = {
-    "units": rf"{_HOW_MANY}(?:test )?{_THINGS}(?: (?:on|under|in) test| tested)?|sample (?:size|qty|quantity)|n"
+    "units": rf"{_HOW_MANY}(?:test )?{_THINGS}(?: (?:on|under|in) test| tested)?|sample (?:size|qty|quantity)|n|ss"
     r"|(?:qty|quantity|number|total) (?:tested|on test)|tested|(?:anzahl (?:der )?)?(?:pruflinge|proben|muster)"
-    r"|stichproben?(?:umfang|grosse)?|taille de l.echantillon|nombre d.echantillons|tamano de (?:la )?muestra",
+    r"|stichproben?(?:umfang|grosse)?|taille de l.echantillon|nombre d.echantillons|nombre de pieces"
+    r"|tamano de (?:la )?muestra",
     "quantity": r"qty|quantity|anzahl|stuckzahl|menge|quantite|cantidad",
     "stop": r"(?:test(?:ing)? )?(?:was )?(?:stopped|terminated|ended|aborted|halted|suspended|truncated|ran|run for)"
     r"(?: early)?(?: at| after| for)?|(?:total |actual )?test (?:time|duration|length|hours|end)|duration(?: of test)?"
@@ -44,6 +46,16 @@ _IN_PROSE: dict[Subject, re.Pattern[str]] = {
 }
 _HAPPENED = re.compile(r"\b(?:failed|died|broke|cracked|burnt|shorted|ausgefallen|failure (?:at|after|of|on))\b")
 _RULE_OR_LEGEND = re.compile(r"=|\b(?:if|when|means|allowed|permitted|accept\w*|criteri\w+|considered|defin\w+|wenn)\b")
+_STATED_UNIT = re.compile(
+    r"(?i)(?:^[# ]*(?:time[ _])?units?(?: of time)?\W+|\b(?:times|lives|values) (?:are )?in )"
+    r"([a-z][a-z ]*)\.?$"
+)
+_OF_TIME = word_set("times durations zeiten einheit zeiteinheit unité unidad unità tiempos tempo время")
+_TIME_WITH_UNIT = re.compile(rf"(?<![\w.,]){_NUMBER}[ \t]?(?P<unit>[^\W\d]+)")
+_OTHER_TIMES = re.compile(
+    r"requir|target|goal|spec|\b(?:life|[bl]\d|mt[bt]f|every|each|per|on|off|alle)\b|interval|period|dwell|soak|ramp"
+    r"|(?:burn|run|break)-?in|precond|bake|warm|ford|lebensdauer"
+)
 
 
 @dataclass(frozen=True)
@@ -63,8 +75,7 @@ def statements(row: Row) -> list[Statement]:
     for subject, pattern in (*_LABELLED.items(), *_IN_PROSE.items()):
         if subject in found or not (match := pattern.search(text)):
             continue
-        grouped = re.fullmatch(r"\d{1,3}(?:[,. ]\d{3})+", match["number"])
-        number = float(re.sub(r"\D", "", match["number"]) if grouped else match["number"].replace(",", "."))
+        number = _value(match["number"])
         word = match.groupdict().get("unit") or match.groupdict().get("bracket") or ""
         unit = known_unit(word)
         if subject == "stop":
@@ -78,6 +89,30 @@ def statements(row: Row) -> list[Statement]:
         if is_stated:
             found[subject] = Statement(subject, number, unit)
     return list(found.values())
+
+
+def stated_unit(row: Row) -> TimeUnit | None:
+    """From a line such as 'Unit: minutes' or 'Zeit in Minuten'."""
+    text = " ".join(filled(row))[:200]
+    if stated := _STATED_UNIT.search(text):
+        return unit_among(words_of(stated[1]))
+    *before, last = words_of(text) or [""]
+    names_time = any(folded(word) in _OF_TIME or parse_header(word).role == "time" for word in before)
+    return unit_among([*before, last]) if names_time and known_unit(last) and not re.search(r"\d", text) else None
+
+
+def times_named(row: Row) -> list[Statement]:
+    """Each time in a line, unless it is known to speak of something other than how long the test ran."""
+    text = folded(" ".join(filled(row))[:500])
+    if _OTHER_TIMES.search(text) or tells_of_a_failure(row):
+        return []
+    found = ((match["number"], known_unit(match["unit"])) for match in _TIME_WITH_UNIT.finditer(text))
+    return [Statement("stop", _value(number), unit) for number, unit in found if unit]
+
+
+def _value(number: str) -> float:
+    is_grouped = re.fullmatch(r"\d{1,3}(?:[,. ]\d{3})+", number)
+    return float(re.sub(r"\D", "", number) if is_grouped else number.replace(",", "."))
 
 
 def tells_of_a_failure(row: Row) -> bool:

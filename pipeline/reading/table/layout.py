@@ -10,16 +10,10 @@ from ...read_options import ReadOptions
 from .. import limits
 from ..account import Account, Aside
 from ..cells.grid import Grid
-from ..cells.headers import parse_header, readout_of, words_of
-from ..cells.time_units import TimeUnit, known_unit, unit_among
+from ..cells.headers import parse_header, readout_of
+from ..cells.time_units import TimeUnit, known_unit
 from ..cells.values import Row, cell_at, filled, is_missing, is_number, is_rule, is_status, is_value, shown
-from .headings import statements
-
-_STATED_UNIT = re.compile(
-    r"(?i)(?:^[# ]*(?:time[ _])?units?(?: of time)?\W+|\b(?:times|lives|values) (?:are )?in )"
-    r"([a-z][a-z ]*)\.?$"
-)
-
+from .headings import stated_unit, statements
 
 _READOUT_SEARCH_ROWS = 30
 
@@ -73,7 +67,8 @@ def _is_statement(row: Row) -> bool:
 
 def find_layout(grid: Grid, options: ReadOptions, account: Account) -> Layout:
     headed = _with_known_header(grid, options)
-    by_readout = None if headed and _starts_table(grid, headed[1]) else _with_readout_header(grid)
+    is_table = headed and _starts_table(grid, headed[1]) and not _stands_over_readouts(grid, headed[1])
+    by_readout = None if is_table else _with_readout_header(grid)
     top, layout = by_readout or headed or _without_known_header(grid)
     known = by_readout is not None or parse_header(cell_at(layout.header, layout.key)).names_a_time
     is_empty = not any(map(any, grid.rows[layout.body :]))
@@ -85,8 +80,7 @@ def find_layout(grid: Grid, options: ReadOptions, account: Account) -> Layout:
             )
         account.skip(grid.lines[index], f"above the table: {shown(row)}" if any(row) else "blank")
         account.asides.append(Aside(grid.at(index), row))
-        if stated := _STATED_UNIT.search(" ".join(filled(row))[:200]):
-            layout = replace(layout, stated_unit=unit_among(words_of(stated[1])) or layout.stated_unit)
+        layout = replace(layout, stated_unit=stated_unit(row) or layout.stated_unit)
     for index in range(top + bool(layout.header), layout.body):
         row = grid.rows[index]
         account.skip(grid.lines[index], "a rule" if is_rule(row) else "units" if any(row) else "blank")
@@ -191,6 +185,12 @@ def _with_known_header(grid: Grid, options: ReadOptions) -> tuple[int, Layout] |
         else:
             return top, layout
     return like_settings or without_data
+
+
+def _stands_over_readouts(grid: Grid, layout: Layout) -> bool:
+    """Whether the header is only a heading such as 'Readout', merged over the real one."""
+    below = grid.rows[layout.body] if layout.body < len(grid.rows) else ()
+    return sum((readout_of(cell) or "0")[-1].isalpha() for cell in below) > 1
 
 
 def _with_readout_header(grid: Grid) -> tuple[int, Layout] | None:

@@ -6,7 +6,7 @@ from ...read_options import ReadOptions
 from .. import limits
 from ..account import Account, Aside
 from ..cells.grid import Grid
-from ..cells.values import is_number, is_value
+from ..cells.values import is_number
 from ..cells.vocabulary import speaks_of_failure
 from ..cells.workbook import Workbook, listed
 from .layout import holds_data
@@ -16,7 +16,8 @@ def choose_sheet(book: Workbook, options: ReadOptions, account: Account) -> Grid
     names, grids = book.names, book.grids
     chosen = book.named or _with_data(grids, options, account)
     for name, grid in grids.items():
-        if name != chosen:
+        # A sheet of data beside the chosen one is another test, with headings of its own.
+        if name != chosen and (speaks_of_failure(name) or not holds_data(grid, options)):
             _set_aside(name, grid, account)
     account.format += [f"{book.kind} workbook", f"sheet {chosen!r}"]
     if len(names) > 1:
@@ -28,7 +29,7 @@ def choose_sheet(book: Workbook, options: ReadOptions, account: Account) -> Grid
 def _set_aside(name: str, grid: Grid, account: Account) -> None:
     """A cover sheet may state the units or the test time, and the failures may have a sheet of their own."""
     rows = [(index, row) for index, row in enumerate(grid.rows[: limits.HEADER_SEARCH_ROWS]) if any(row)]
-    if speaks_of_failure(name) and any(any(map(is_value, row)) for _, row in rows):
+    if speaks_of_failure(name) and any(char.isdigit() for _, row in rows for char in "".join(row)):
         account.asides.append(Aside(f"sheet {name!r}", (name,), "sheet"))
     account.asides += [Aside(f"sheet {name!r}, {grid.at(index)}", row) for index, row in rows]
 

@@ -179,6 +179,11 @@ def test_timestamps(read_file, start, end, options):
         ("time\nmin\n246\n", "h", 4.1),
         ("Unit: minutes\ntime\n90\n", "hours", 1.5),
         ("All times in minutes\ntime\n90\n", "hours", 1.5),
+        *[
+            (f"{line}\nid,time\nA,90\n", "hours", 1.5)
+            for line in ("Time in min", "# Life (minutes)", "Alle Zeiten in Minuten", "Unité : minutes")
+        ],
+        ("Time of day varies\nid,time\nA,90\n", "hours", 90),
         ("time,unit\n90,min\n", "hours", 1.5),
         ("Thousands of Cycles\n1.1\n", "cycles", 1100),
         ("Life (10^6 cycles)\n1.1\n", "cycles", 1_100_000),

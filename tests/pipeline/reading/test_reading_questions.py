@@ -130,6 +130,16 @@ def test_the_refusal_names_a_cure_that_gives_the_truth(verdict_of, content, sett
         ("Failures,Suspension time\n1,5\n", FAILURES_ONLY | {"time_column": 1}, "'Suspension time'"),
         ("Hours,Failures\n300,1\n600,2\nTotal,13\n", FAILURES_ONLY, "total of 13"),
         ("Hours\n300\n\nTotal failures: 9\n", FAILURES_ONLY, "more failures"),
+        *[
+            (f"{line}\nSerial,Hours\nS4,420\n", FAILURES_ONLY, "a time before 1000")
+            for line in ("Status as of 600 h", "Essai arrêté à 600 h", "Koe keskeytettiin: 20 days")
+        ],
+        ("Hours,Sample size,Failures,Removed\n1000,25,0,8\n", {}, "may have left before"),
+        *[
+            (table(f"Hours,Result,{name}", lambda i: f"{1000 + 3 * i},P,{600 + 7 * i}"), {}, "entered")
+            for name in ("Entry", "Initial reading (h)", "col4")
+        ],
+        (passes("Notes", "DOA", ""), {}, "'DOA'"),
         ("Units on test: 36\n" + PLAIN, {}, "36 units"),
         ("Test stopped at 600 h\n" + PLAIN, {}, "ends the test"),
         (PLAIN + "\nS7 failed at 300 h\n", {}, "more failures"),
@@ -162,6 +172,9 @@ def test_a_doubt_that_decides_the_verdict_stops_it(verdict_of, content, settings
         table("Hours,Result", lambda i: f"{1000 + 8 * (i % 2)},Pass"),
         "Sample size: 30\nLot size: 5000\nFailures allowed: 1\nTest time: 6 weeks\n" + PLAIN + "\nF = failed\n",
         "Date,Hours,Units,Failures,Temp (C),Notes\n2024-01-22,500,77,1,125,1 failed open\n2024-02-12,1000,76,0,125,\n",
+        table("Entry,Hours,Result", lambda i: f"{i + 1},1000,Pass"),
+        "Burn-in: 48 h\nReadouts at 168 h and 1000 h\nSerial,Hours,Result\n"
+        + "".join(f"S{i},1000,P\n" for i in range(30)),
         "Lot,Sample size,Hours,Result\nA,77,1000,Pass\n",
     ],
 )

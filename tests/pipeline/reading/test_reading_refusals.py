@@ -121,6 +121,9 @@ REFUSED = [
     ("failures,right censored\nn/a,32\n15,32\n", {}, "line 2.*time is missing"),
     ("Pass,Fail\n74,3\n", {}, "--time-column"),
     ("time\n5\n", {"time_column": 1, "ignore_columns": "time"}, "both name"),
+    ("Hours,x\n500,65\n900,61\n", {"survivors_column": 2}, "--survivors-column names.*does not fit"),
+    ("Test time (h),Time to failure (days)\n900,3\n900,\n", HOURS, "in days and in hours"),
+    ("Serial;500 h;1.000 h\nA;OK;OK\n", {}, "'1.000'.*--decimal"),
     # headings
     ("Units on test: 4\ntime\n5\n", FIVE_UNITS, "line 1.*4 units, but --units is 5"),
     ("Units on test: 4\ntime\n5\n", FIVE_UNITS | {"skip_rows": 1}, "line 1.*4 units, but --units is 5"),

@@ -227,3 +227,15 @@ def test_a_sheet_of_failures_is_a_question_when_another_is_chosen(read_file):
     assert question.other_reading is None
     assert "sheet 'Failures'" in question.notice.message
     assert read_file(content, sheet="Survivors", ignore_headings="Failures").lots[0].questions == ()
+
+
+@pytest.mark.parametrize(
+    ("other", "asked"),
+    [
+        ({"Notes": [["S3 failed at 400 h"], ["S9 failed at 500 h"], ["S11 failed at 600 h"]]}, True),
+        ({"Failures": [["Serial", "Mode"], ["S31", "open"]]}, True),
+        ({"Lot B": [["Units on test", 12], ["time"], [5]]}, False),
+    ],
+)
+def test_a_chosen_sheet_is_still_held_against_the_notes_on_others(read_file, other, asked):
+    assert bool(read_file(xlsx(Data=ROWS, **other), sheet="Data").lots[0].questions) == asked

@@ -12,7 +12,7 @@ from ...account import Account, Aside
 from ...cells.time_units import TimeUnit, named_unit
 from ...cells.values import cell_at, filled, quoted, shown
 from ...table.columns import Column
-from ...table.headings import Statement, statements, tells_of_a_failure
+from ...table.headings import Statement, statements, tells_of_a_failure, times_named
 from ..lots import Lot, Question
 from ..records import Conditions
 
@@ -45,6 +45,8 @@ def check_asides(
                 doubts += _of_failures(int(statement.number), lots)
             else:
                 doubts += _of_units(aside, statement, lots, conditions)
+        if aside.kind == "note" and not any(statement.subject == "stop" for statement in stated):
+            doubts += _of_times([_latest(each, time_unit, factor) for each in times_named(aside.row)], lots, conditions)
         if aside.kind == "sheet":
             doubts.append(("may list failures, and was not read", [None] * len(lots)))
         elif aside.kind == "total":
@@ -53,7 +55,8 @@ def check_asides(
             doubts += _of_failures(told := told + 1, lots)
         for problem, others in doubts:
             notice = Notice(
-                "heading-disagrees", f"{account.name}: {_place(aside)} {problem}. {_cure(aside, 'the table')}"
+                "heading-disagrees",
+                f"{account.name}: {_place(aside)} {problem}. {_cure(aside, 'the table or the settings')}",
             )
             for own, lot, other in zip(asked, lots, others, strict=True):
                 own += [Question(notice, other)] * (other is None or other.data != lot.data)
@@ -112,6 +115,15 @@ def _of_stop(
     if any((lot.data.start[lot.data.survived] > stop).any() for lot in lots):
         others = [_as(lot, LifeData(np.minimum(lot.data.start, stop), lot.data.end, lot.data.count)) for lot in lots]
         yield "ends the test before the time of some survivors", others
+
+
+def _of_times(
+    times: list[float], lots: Sequence[Lot], conditions: Conditions
+) -> Iterator[tuple[str, Sequence[Lot | None]]]:
+    """In any language, an earlier time may be where the test ended, and only an assumption says otherwise."""
+    if times and max(times) * (1 + 1e-9) < (conditions.test_time or 0):
+        problem = f"names a time before {conditions.test_time:g}, which the units with no time were taken to survive"
+        yield problem, [None if lot.assumed else lot for lot in lots]
 
 
 def _of_failures(stated: int, lots: Sequence[Lot]) -> Iterator[tuple[str, Sequence[Lot | None]]]:

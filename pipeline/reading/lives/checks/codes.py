@@ -21,9 +21,10 @@ def flagged(column: Column, rows: Rows, wrong: Flags) -> Iterator[Meaning]:
     if (wrong := wrong & rows.clean).any():
         row = int(wrong.argmax())
         cell = quoted(column.cells[row]) if column.cells[row] else "a blank"
+        cure = "give those units the status 'failed' and their times"
         yield Meaning(
             f"mark failures that were read as survivors ({cell} on {column.line_word} {column.lines[row]})",
-            "give those units the status 'failed' and their times, or name it with --status-column {}",
+            cure + ", or name it with --status-column {}" * bool(rows.claims.roles.keys() & {"time", "end"}),
             rows.failing(wrong),
         )
 

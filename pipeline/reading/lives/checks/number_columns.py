@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...cells.time_units import known_unit
 from ...cells.values import Outcome
 from ...table.columns import Column, Floats
 from . import codes, quantities
@@ -20,8 +21,10 @@ def meanings(column: Column, values: Floats, rows: Rows) -> Iterator[Meaning]:
     are_flags = len(column.distinct) < 5 and {-1.0, 0.0, 1.0}.issuperset(values[~np.isnan(values)].tolist())
     is_time = header.role in ("time", "end") and len(header.text) > 1  # T and d stand for much else
     counts_units = header.counts or (is_time and header.speaks_of_survivors)
-    if header.role == "start" or topic == "entry" or (is_time and header.words & _EARLIER):
-        yield from quantities.entry_ages(times, rows, is_named=True)
+    is_earlier = header.words & _EARLIER and (is_time or (header.unit and known_unit(header.unit.base)))
+    if header.role == "start" or topic == "entry" or is_earlier:
+        if not (column.is_index and np.nanmin(values) <= 1):  # 'Entry' may number the rows
+            yield from quantities.entry_ages(times, rows, is_named=True)
     elif header.role in ("failures", "survivors", "units") or (counts_units and not are_flags):
         yield from _of_tallies(column, values, rows)
     elif (

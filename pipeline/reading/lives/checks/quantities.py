@@ -154,7 +154,9 @@ def shorter_times(times: Floats, rows: Rows) -> Iterator[Meaning]:
 def entry_ages(ages: Floats, rows: Rows, *, is_named: bool = False) -> Iterator[Meaning]:
     """Units that were already old when watching began say nothing of early failures."""
     ages = np.nan_to_num(ages)
-    is_plausible = (ages <= rows.seen).all() and (ages > 0.2 * rows.seen).any() and ages.min() < 0.75 * ages.max()
+    # Units that came in at different ages mostly leave at different ones.
+    differ = ages.min() < 0.75 * ages.max() or (len(np.unique(rows.seen[rows.clean])) > 3 and not are_steady(ages))
+    is_plausible = (ages <= rows.seen).all() and (ages > 0.2 * rows.seen).any() and differ
     if (ages > 0).any() and (is_named or is_plausible):
         yield Meaning(
             "be the age at which units entered the test, which is not modelled",

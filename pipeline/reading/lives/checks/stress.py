@@ -33,8 +33,8 @@ def stress_levels(column: Column, values: Floats, rows: Rows, *, is_named: bool 
     are_levels = are_levels and (is_heat or all(are_steady(values[is_known & (level == each)]) for each in shared))
 
     what, cure = "hold several stress levels, which are not one sample", "give --lot-column {} to judge each by itself"
-    if "lot" in rows.claims.roles:
-        cure = "give each level a lot name of its own"
+    if "lot" in rows.claims.roles or len(distinct) > len(units):
+        cure = "give each level a name of its own in a lot column"
     if are_levels and not rows.lists_failures_only:
         for each in shared:
             yield Meaning(what, cure, rows.lives.only((~is_known | (level == each))[rows.lives.row]))

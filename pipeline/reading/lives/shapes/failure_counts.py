@@ -8,7 +8,7 @@ import numpy as np
 from lotgate.fitting import InputError, Notice
 
 from ...table.columns import Floats, Indices
-from ..claims import Claims, all_differ, combined, listed, split
+from ..claims import Claims, all_differ, combined, ignoring, listed, split
 from ..durations import are_bounds, converted, counts_in, durations, refuse_shared_count
 from ..readouts import Readouts, Unbalanced, balanced
 from ..records import Lives
@@ -47,6 +47,7 @@ def read(claims: Claims) -> Lives | None:
         )
         claims.ask(notice, _lives(claims, table, series, lower, times, None, at_readouts, prefer_cumulative=True)[0])
     _doubt_the_time(claims, lives, table)
+    _doubt_the_withdrawals(claims, lives, table)
     return lives
 
 
@@ -166,3 +167,20 @@ def _doubt_the_time(claims: Claims, lives: Lives, table: Readouts) -> None:
             f"time in its place; if not, confirm it with --time-column {time.number}.",
         )
         claims.ask(notice, Lives.of(lives.start / units, lives.end / units, lives.count, lives.row))
+
+
+def _doubt_the_withdrawals(claims: Claims, lives: Lives, table: Readouts) -> None:
+    """Units that are counted apart from the other survivors of the last readout probably left before it."""
+    if table.withdrawn is None or (table.units is None and table.passes is None):
+        return
+    failed, survivors = lives.only(~lives.survived), lives.only(lives.survived)
+    early = np.where(survivors.count > table.withdrawn, table.withdrawn, 0.0)
+    if early.any():
+        column = claims.roles["withdrawn"]
+        notice = Notice(
+            "column-ignored",
+            f"the units in {column} were read as leaving at their row's time, but may have left before it. If so, "
+            f"give them a row with their own time; if not, give {ignoring(column)}.",
+        )
+        left = Lives.of(failed.start, survivors.end, early)
+        claims.ask(notice, failed + survivors.recounted(survivors.count - early) + left)

@@ -48,8 +48,10 @@ def _failure_times(claims: Claims) -> Column | None:
         return None
     lengths = [c for c in claims.candidates("time") if c is not failed[0] and c.is_numeric]
     lengths = [c for c in lengths if c.header.sure or "time" in claims.roles]
-    if len(lengths) != 1 or (failed[0].header.unit or lengths[0].header.unit) != lengths[0].header.unit is not None:
+    if len(lengths) != 1:
         return None
+    if (unit := failed[0].header.unit) and (other := lengths[0].header.unit) and not unit.factor_to(other):
+        return None  # such as cycles beside hours
     if failed[0].header.words & {"date", "timestamp", "datetime"} or claims.candidates("failures"):
         return None
     is_shared = 2 * len(lengths[0].distinct) <= claims.rows

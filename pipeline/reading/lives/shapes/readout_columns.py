@@ -1,5 +1,6 @@
 """A row for each unit and a column for each readout, whose header gives the time."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -36,9 +37,10 @@ def read(claims: Claims) -> Lives | None:
             f"{listed(list(readouts))} may count failures. Write a row for each readout, with its time, its units "
             "on test and its failures."
         )
-    heads = Column(
-        first.number, Header(), list(readouts.values()), [first.lines[0] - 1] * len(readouts), first.line_word
-    )
+    lines = [first.lines[0] - 1] * len(readouts)
+    heads = Column(first.number, Header("the headers"), list(readouts.values()), lines, first.line_word)
+    # Claimed without their units, so that the decimal mark is judged from them as from any column of numbers.
+    claims.roles["readouts"] = replace(heads, cells=[re.sub(r" \D+$", "", time) for time in heads.cells])
     times = times_in(claims, [heads])[0].values[:, np.newaxis]
     if times.max() < (claims.conditions.judged_at or 0):
         _refuse_unnamed_readout(claims, list(readouts))

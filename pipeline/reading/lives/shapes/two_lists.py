@@ -22,7 +22,7 @@ def read(claims: Claims) -> Lives | None:
     lists = {"failure times": failed[0], "survivor times": survived[0]}
     counts = {f"count of {role}": found for role, column in lists.items() if (found := _counts_after(claims, column))}
     others = [column for column in claims.free() if column not in (*lists.values(), *counts.values())]
-    if not _are_lists(claims, failed[0], survived[0], others):
+    if not _are_lists(claims, failed[0], survived[0], others, len(counts) == 2):
         return None
     claims.roles |= lists | counts
     _refuse_gaps(failed[0], survived[0])
@@ -65,13 +65,13 @@ def _counts_after(claims: Claims, times: Column) -> Column | None:
     return next((c for c in claims.free() if c.number == times.number + 1 and _says_count(c)), None)
 
 
-def _are_lists(claims: Claims, failed: Column, survived: Column, others: list[Column]) -> bool:
+def _are_lists(claims: Claims, failed: Column, survived: Column, others: list[Column], have_counts: bool) -> bool:
     """'Failures' and 'Suspensions' may as well head counts, or flags, beside a time in another column."""
     if any(column.header.names_a_time and not column.is_dated for column in others):
         return False
     if any(claims.topic(c) in ("serial", "unit") for c in others) and (~failed.blank & ~survived.blank).any():
         return False  # two times of one unit
-    if all(column.header.role == "time" or column.header.unit for column in (failed, survived)):
+    if have_counts or all(column.header.role == "time" or column.header.unit for column in (failed, survived)):
         return True
     if any(column.is_numeric and not claims.topic(column) for column in others):
         return False
