@@ -19,6 +19,7 @@ from .cells.frames import frame_grid, is_frame
 from .cells.grid import Grid
 from .cells.workbook import is_workbook, read_workbook
 from .lives.checks.asides import check_asides
+from .lives.checks.together import with_joint_question
 from .lives.claims import Claims
 from .lives.interpret import Interpretation, interpret
 from .lives.lots import Lot, lot_without_rows
@@ -133,4 +134,4 @@ def _lots(
         )
     counts = [roles[role] for role in ("count", "failures") if role in roles]
     lots = check_asides(found.lots, counts, conditions, time_unit, factor, options.ignore_headings, account)
-    return replace(found, lots=lots), roles, time_unit
+    return replace(found, lots=tuple(map(with_joint_question, lots))), roles, time_unit

@@ -15,6 +15,7 @@ from ...table.columns import Column
 from ...table.headings import Statement, statements, tells_of_a_failure, times_named
 from ..lots import Lot, Question
 from ..records import Conditions
+from .together import with_data, with_more_failures
 
 _HOURS = TimeUnit("hours")
 
@@ -113,7 +114,9 @@ def _of_stop(
             f"to survive. {_cure(aside, '--test-time')}"
         )
     if any((lot.data.start[lot.data.survived] > stop).any() for lot in lots):
-        others = [_as(lot, LifeData(np.minimum(lot.data.start, stop), lot.data.end, lot.data.count)) for lot in lots]
+        others = [
+            with_data(lot, LifeData(np.minimum(lot.data.start, stop), lot.data.end, lot.data.count)) for lot in lots
+        ]
         yield "ends the test before the time of some survivors", others
 
 
@@ -129,12 +132,7 @@ def _of_times(
 def _of_failures(stated: int, lots: Sequence[Lot]) -> Iterator[tuple[str, Sequence[Lot | None]]]:
     if (missing := stated - (read := sum(lot.data.failures for lot in lots))) <= 0:
         return
-    others = []
-    for lot in lots:
-        data, alive = lot.data, lot.data.count * lot.data.survived
-        lost = np.clip(missing - (np.cumsum(alive[::-1])[::-1] - alive), 0, alive)  # the oldest survivors first
-        start, end = np.append(data.start, np.zeros(len(lost))), np.append(data.end, data.start)
-        others.append(_as(lot, LifeData(start, end, np.append(data.count - lost, lost))))
+    others = [with_data(lot, with_more_failures(lot.data, missing)) for lot in lots]
     yield f"tells of more failures than the {read} in the table", others
 
 
@@ -145,8 +143,3 @@ def _of_total(
         cell, values = cell_at(aside.row, column.number - 1), column.whole_numbers
         if values and cell.isdecimal() and len(cell) < 20 and int(cell) > sum(values):
             yield f"gives a total of {cell} for {column}, whose rows add up to {sum(values)}", [None] * len(lots)
-
-
-def _as(lot: Lot, data: LifeData) -> Lot | None:
-    """None where it would be a guess which stage or group differs."""
-    return None if lot.stages or lot.groups else replace(lot, data=data, questions=())

@@ -16,6 +16,7 @@ from . import codes, dates, notes, number_columns, quantities
 from .misfits import FRACTION, refuse_misfits
 from .rows import Meaning, Rows
 from .stress import stress_levels
+from .together import check_counts_by_mode
 
 _SETTING = re.compile(r"[-+]?\d{2,}(?:[.,]\d+)? ?(?:°?C|℃|k?V)")
 
@@ -37,6 +38,7 @@ def check_unclaimed(rows: Rows) -> None:
             notice = _notice(column, meanings)
             for meaning in meanings:
                 claims.ask(notice, meaning.other, meaning.rows)
+    check_counts_by_mode(unclaimed, rows)
 
 
 def _notice(column: Column, meanings: list[Meaning]) -> Notice:
