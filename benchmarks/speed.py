@@ -193,7 +193,7 @@ def release(folder):
     pd.DataFrame(wide).to_csv(folder / "wide.csv", index=False)
     fill_inbox(folder, 2000)
     commands = {
-        "`run`, 100 units": (["run", "lot.csv", *REQUIREMENT], 7),
+        "`run`, 100 units": (["run", "lot.csv", *REQUIREMENT], 15),
         "`run`, a million times": (["run", "long.csv", *REQUIREMENT], 3),
         "`run`, a million rows of four columns": (["run", "wide.csv", *REQUIREMENT], 3),
         "`batch`, 2,000 lots, no reports": (
@@ -206,7 +206,6 @@ def release(folder):
         shutil.rmtree(folder / "record", ignore_errors=True)
         return measure(["env", *[f"PYTHONPATH={path}"] * bool(path), LOTGATE, *arguments], folder)[0]
 
-    seconds(old, commands["`run`, 100 units"][0])  # compiles it
     rows = []
     for name, (arguments, rounds) in commands.items():
         then, now = np.median([[seconds(path, arguments) for path in (old, None)] for _ in range(rounds)], axis=0)
@@ -221,15 +220,14 @@ def caches(folder):
     from lotgate.pipeline.batch.run import Batch
 
     def work(lots, report):
-        settings = {"report": report, "product": "送風機"}  # a script that needs a search of the fonts
-        Batch(fill_inbox(folder, lots), folder / "record", settle=0, overrides=settings).run(lambda _: None)
+        Batch(fill_inbox(folder, lots), folder / "record", settle=0, overrides={"report": report}).run(lambda _: None)
         with open_ledger(folder / "record") as ledger:
             list(verify.verify(folder / "record", ledger, None, None))
         for made in ("inbox", "record"):
             shutil.rmtree(folder / made)
 
     def seconds():
-        return np.array([cpu_seconds(lambda load=load: work(*load), 3) for load in ((200, "none"), (3, "both"))])
+        return np.array([cpu_seconds(lambda load=load: work(*load), 1) for load in ((200, "none"), (2, "both"))])
 
     job.executor_for = lambda *_: nullcontext((ThreadPoolExecutor(1), 1))
     work(1, "both")
@@ -238,13 +236,13 @@ def caches(folder):
     rows = []
     for cached in dict.fromkeys(function for _, _, function in places):
         found = []
-        for version in (cached.__wrapped__, cached):
+        for version in (cached.__wrapped__, cached) * 4:  # the least of each is the least disturbed
             for module, name, _ in (place for place in places if place[2] is cached):
                 setattr(module, name, version)
             found.append(seconds())
         name = f"`{cached.__module__.removeprefix('lotgate.')}.{cached.__name__}`"
-        rows.append((name, *(f"{ratio:.2f} ×" for ratio in found[0] / found[1])))
-    print_table(["without the cache of", "200 lots, no reports", "3 lots, both reports"], rows)
+        rows.append((name, *(f"{ratio:.2f} ×" for ratio in np.min(found[::2], 0) / np.min(found[1::2], 0))))
+    print_table(["without the cache of", "200 lots, no reports", "2 lots, both reports"], rows)
 
 
 if __name__ == "__main__":

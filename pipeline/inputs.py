@@ -63,7 +63,7 @@ def _in_memory(data: LifeData | None, unit: str | None, test_time: float | None,
     source = Source(
         "data", whole.digest, "arrays in memory", whole.units, whole.failures, whole.survivors, time_unit=unit
     )
-    return Reading((Lot(None, whole, assumed=added),), source, (), added)
+    return Reading((Lot(whole, assumed=added),), source, (), added)
 
 
 def read_lots(data: Data, spec: Spec, test_time: float | None, usual_time: float | None) -> Reading:

@@ -64,15 +64,10 @@ def fit_alone(spec: Spec, files: Mapping[str, Upload], reading: Reading, progres
 
 
 def _judge(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> _Judged:
-    sample = _sample(lot)
     fitted = gate.history if gate.history or gate.saved else fit_lot(lot.data, gate.spec, progress)
-    basis = _basis(gate, fitted, sample)
-    rule = _plan(gate, reading, basis, sample)
-    return _Judged(fitted, rule, decide(rule, sample))
-
-
-def _sample(lot: Lot) -> LotSample:
-    return LotSample(lot.data, lot.stages, lot.groups, lot.assumed, lot.unfinished)
+    basis = _basis(gate, fitted, lot)
+    rule = _plan(gate, reading, basis, lot)
+    return _Judged(fitted, rule, decide(rule, lot))
 
 
 def _basis(gate: Gate, fitted: Fitted | None, sample: LotSample) -> Basis:
@@ -102,7 +97,7 @@ def _without_second_chance(gate: Gate, reading: Reading, lot: Lot, judged: _Judg
         first = _judge(gate, reading, earlier)
         if first.decision.is_final and is_ordered(lot):
             shown = first if first.decision.verdict == "reject" else judged  # the plan whose c it exceeded
-            return replace(shown, decision=decide(shown.rule, _sample(lot), first.decision))
+            return replace(shown, decision=decide(shown.rule, lot, first.decision))
         if (first.decision.is_final or unknown_c) and judged.decision.verdict == "accept":
             raise InputError(
                 f"{reading.source.name}: the lot was tested in stages, and a later one may hide a first sample that "

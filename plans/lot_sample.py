@@ -41,11 +41,12 @@ class LotSample:
 
     data: LifeData
     stages: Mapping[str, LifeData] = field(default_factory=dict)
+    """Units with no stage are under the key ""."""
     groups: Mapping[str, LifeData] = field(default_factory=dict)
     assumed: int = 0
     """The survivors that were taken to have reached the test time, though the file does not say so."""
     unfinished: int = 0
-    """The survivors that started less than the test time ago."""
+    """The survivors that started less than the test time ago. They are in `data` at the age that they can have."""
 
 
 def counted(number: int, noun: str) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import unicodedata
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
 from pathlib import Path
 
 from lotgate.fitting import Notice
@@ -19,7 +18,6 @@ class Coverage:
     missing: frozenset[str]
 
 
-@lru_cache(maxsize=64)
 def coverage(characters: frozenset[str]) -> Coverage:
     """Matplotlib ships DejaVu, so most reports look the same everywhere and need no search of the system."""
     import matplotlib
@@ -51,7 +49,6 @@ def with_font_warning(findings: Findings) -> Findings:
     return replace(findings, warnings=(*findings.warnings, Notice("missing-font", message)))
 
 
-@cache
 def _system_fonts() -> list[str]:
     from matplotlib import font_manager
 

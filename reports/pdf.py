@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import fields, is_dataclass
-from functools import lru_cache
 from importlib import resources
 from typing import Any
 
@@ -33,7 +32,6 @@ def render_pdf(report: Report) -> bytes:
         raise
 
 
-@lru_cache(maxsize=4)
 def _fonts(folders: tuple[str, ...]) -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=list(folders))
 

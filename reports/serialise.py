@@ -1,6 +1,5 @@
 """Fill the JSON schema from what a command found."""
 
-from functools import lru_cache
 from typing import Any
 
 from lotgate.fitting import Analysis, Model
@@ -65,7 +64,6 @@ def _law(model: Model) -> schema.LawJson:
     return schema.LawJson(family=model.family.name, shapes=model.named_shapes)
 
 
-@lru_cache(maxsize=4)  # one history serves many lots
 def _analysis(analysis: Analysis) -> dict[str, Any]:
     parts: dict[str, Any] = {
         "data": analysis.data,

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.fitting.data import MAX_UNITS
+from lotgate.plans.lot_sample import LotSample
 
 from ..cells.values import quoted
 from ..table.columns import Indices
@@ -19,17 +20,9 @@ from .unit_log import one_per_unit
 
 
 @dataclass(frozen=True)
-class Lot:
-    name: str | None
+class Lot(LotSample):
+    name: str | None = None
     """None if the file has no lot column."""
-    data: LifeData
-    stages: Mapping[str, LifeData] = field(default_factory=dict)
-    """Empty if the file has no stage column. Units with no stage are under the key ""."""
-    groups: Mapping[str, LifeData] = field(default_factory=dict)
-    assumed: int = 0
-    """The survivors that the file gives no time for, and that were taken to have reached the test time."""
-    unfinished: int = 0
-    """The survivors that started less than the test time ago. They are in `data` at the age that they can have."""
     questions: tuple[Question, ...] = ()
 
 
@@ -94,7 +87,7 @@ def _lot(
         lives = replace(lives, start=np.minimum(lives.start, oldest))
     stages, groups = (_parts(lives, labels[role], bool(rest)) if role in labels else {} for role in ("stage", "group"))
     assumed, unfinished = (int(lives.count @ flags) for flags in (lives.untimed & ~too_young, too_young))
-    return Lot(name, _data(lives), stages, groups, assumed, unfinished)
+    return Lot(_data(lives), stages, groups, assumed, unfinished, name)
 
 
 def _data(lives: Lives) -> LifeData:

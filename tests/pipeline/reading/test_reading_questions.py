@@ -139,7 +139,7 @@ def test_the_refusal_names_a_cure_that_gives_the_truth(verdict_of, content, sett
             (table(f"Hours,Result,{name}", lambda i: f"{1000 + 3 * i},P,{600 + 7 * i}"), {}, "entered")
             for name in ("Entry", "Initial reading (h)", "col4")
         ],
-        ("Hours,Open,Short\n250,2,0\n500,,2\n700,1,0\n", FAILURES_ONLY, "several modes"),
+        ("Hours,Open,Short\n250,2,0\n500,0,2\n700,1,0\n", FAILURES_ONLY, "several modes"),
         # Forty units allow one failure, and each column hides another one.
         (table("Hours,Result,a,b", lambda i: f"1000,P,{'x' * (i == 3)},{'x' * (i == 9)}", 40), {}, "'a'"),
         (passes("Notes", "DOA", ""), {}, "'DOA'"),
