@@ -98,7 +98,11 @@ def risks(findings: PlanFindings | LotFindings, rule: DecisionRule) -> Iterator[
     also = _also(percent(tested.consumer_risk), tested) if tested else ""
     accepted = f"accepted {percent(rule.consumer_risk)} of the time{also}"
     yield "Consumer's risk", f"A lot that only just meets the requirement is {accepted}."
-    more = f"a further {percent(GOOD_LOTS_LOST)} or so" if rule.keeps_confidence else "more"
+    more = (
+        f"a further {percent(GOOD_LOTS_LOST)} or so"
+        if rule.keeps_confidence and rule.basis.name != "fitted"
+        else "more"
+    )
     held = f" Early failures may stop {more}." * (not rule.model_free or not rule.keeps_confidence)
     yield "Producer's risk", _producer(rule, tested) + held
     void = " This lot's failures speak against that, so do not rely on what rests on it." * refuted

@@ -124,7 +124,8 @@ def readout_of(text: str) -> str | None:
     if found is None:
         return None
     around = set(words_of(f"{found['before']} {found['after']}"))
-    units = [word for word in around if known_unit(word)]
+    names = {word for word in words_of(found["before"]) if len(word) == 1}  # S1 is no second
+    units = [word for word in around - names if known_unit(word)]
     if len(units) > 1 or not around - set(units) <= _STATUS | _READOUT | _set("t at after nach pass fail p f check"):
         return None
     return " ".join([found["number"], *units])

@@ -124,6 +124,7 @@ REFUSED = [
     ("Hours,x\n500,65\n900,61\n", {"survivors_column": 2}, "--survivors-column names.*does not fit"),
     ("Test time (h),Time to failure (days)\n900,3\n900,\n", HOURS, "in days and in hours"),
     ("Serial;500 h;1.000 h\nA;OK;OK\n", {}, "'1.000'.*--decimal"),
+    ("Unit,S1,S2\nA,pass,pass\nB,pass,fail\n", {}, "no times were found"),
     # headings
     ("Units on test: 4\ntime\n5\n", FIVE_UNITS, "line 1.*4 units, but --units is 5"),
     ("Units on test: 4\ntime\n5\n", FIVE_UNITS | {"skip_rows": 1}, "line 1.*4 units, but --units is 5"),
