@@ -175,6 +175,7 @@ def test_a_doubt_that_decides_the_verdict_stops_it(verdict_of, content, settings
         table("Hours,Result", lambda i: f"{1000 + 8 * (i % 2)},Pass"),
         "Sample size: 30\nLot size: 5000\nFailures allowed: 1\nTest time: 6 weeks\n" + PLAIN + "\nF = failed\n",
         "Date,Hours,Units,Failures,Temp (C),Notes\n2024-01-22,500,77,1,125,1 failed open\n2024-02-12,1000,76,0,125,\n",
+        "start,end\n500,750\n500,750\n" + "1000,\n" * 58,
         table("Entry,Hours,Result", lambda i: f"{i + 1},1000,Pass"),
         "Burn-in: 48 h\nReadouts at 168 h and 1000 h\nSerial,Hours,Result\n"
         + "".join(f"S{i},1000,P\n" for i in range(30)),

@@ -60,6 +60,8 @@ def _doubt_the_layout(claims: Claims, lives: Lives) -> None:
     if first.header.words & {"lower", "left", "lo", "low", "inspected"}:
         return
     spans = (lives.start < lives.end) & ~lives.survived
+    if lives.start[lives.survived].max(initial=0.0) >= lives.end[spans].max(initial=0.0):
+        return  # survivors at the last inspection; on a meter, they would have started with the others
     is_telling = spans.sum() > 1 or (lives.end < 1.5 * lives.start)[spans].any()
     if is_telling and (lives.start > 0).all() and np.isin(lives.start, lives.end).mean() < 0.3:
         elapsed = np.where(lives.survived, 0.0, lives.end - lives.start)
