@@ -82,10 +82,13 @@ def _altered_files(out: Path, record: Record) -> Iterator[str]:
         for name, digest in record["reports"].items()
     }
     for what, (path, digest) in files.items():
-        if not (out / path).is_file():
-            yield f"Missing: {what}."
-        elif sha256((out / path).read_bytes()) != digest:
-            yield f"Altered: {what}."
+        try:
+            if not (out / path).is_file():
+                yield f"Missing: {what}."
+            elif sha256((out / path).read_bytes()) != digest:
+                yield f"Altered: {what}."
+        except OSError as error:
+            yield f"Unreadable: {what} ({error.strerror})."
 
 
 def _recomputed(out: Path, record: Record) -> Record:

@@ -9,13 +9,16 @@ import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from pathlib import Path
 
 import pytest
 from support import DATA, SAMPLES, lot_text, lotgate
 
 from lotgate.pipeline import fit_stage
 from lotgate.pipeline.batch import job, survey
+from lotgate.pipeline.batch.ledger import open_ledger
 from lotgate.pipeline.batch.run import Batch
+from lotgate.pipeline.batch.verify import verify
 from lotgate.pipeline.read_options import ReadOptions
 
 GOOD, BAD = lot_text(30, 0), lot_text(30, 2)
@@ -209,6 +212,25 @@ def test_verify_says_what_was_altered(site, alter, finding):
     database.close()
     done = site.verify()
     assert (done.returncode, finding in done.stdout) == (3, True)
+
+
+def test_a_report_that_cannot_be_read_is_not_called_intact(site, monkeypatch):
+    site.put_lots(1)
+    run_here(site)
+    report, read_bytes = next(site.out.glob("reports/*/*/*")), Path.read_bytes
+
+    def denied(path):
+        if path == report:
+            raise PermissionError(13, "Permission denied")
+        return read_bytes(path)
+
+    monkeypatch.setattr(Path, "read_bytes", denied)
+    with open_ledger(site.out) as ledger:
+        (check,) = verify(site.out, ledger, None, None)
+    assert (check.status, check.alterations) == (
+        "altered",
+        (f"Unreadable: the report {report.name} (Permission denied).",),
+    )
 
 
 def test_a_second_inbox_and_a_newer_ledger_are_refused(site, tmp_path):
