@@ -176,7 +176,9 @@ class Plan(DecisionRule):
         return self.scheme.just_passing(sample, self.test_time)
 
     def _for(self, scheme: SamplingScheme) -> Plan:
-        return self._resized.setdefault(scheme, replace(self, scheme=scheme))
+        if scheme not in self._resized:
+            self._resized[scheme] = replace(self, scheme=scheme)
+        return self._resized[scheme]
 
     def _life(self, scheme: SamplingScheme) -> float:
         terms, basis = self.terms, self.basis
