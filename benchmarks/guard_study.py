@@ -1,4 +1,4 @@
-"""The true risk and the cost of guarded plans: python benchmarks/guard_study.py [RUNS]
+"""The true risk and the cost of guarded plans: python benchmarks/guard_study.py [RUNS [SEED]]
 
 Writes every cell to benchmarks/results/guard.csv and a figure to docs/guard.png, and prints a summary.
 """
@@ -14,6 +14,8 @@ import pandas as pd
 from study import on_all_cores, print_table
 
 from lotgate.fitting import LifeData, Model, analyse
+from lotgate.fitting.strata import Constant, Strata, Stratum
+from lotgate.plans.acceleration import FactorRange, multiplier
 from lotgate.plans.assumptions import choose_basis
 from lotgate.plans.criterion import Criterion
 from lotgate.plans.lot_sample import LotSample
@@ -90,6 +92,70 @@ CASES = [
     ("Weibull 3 with 2% weak units", "complete", 30, 0.95),
     ("Weibull 1.5 after a threshold", "complete", 30, 0.95),
 ]
+SEED = 2026_12
+
+
+@dataclass(frozen=True)
+class Lots:
+    """Lots whose log scales are normal. All are observed alike, by the times of the median lot."""
+
+    count: int
+    sizes: tuple[int, int]
+    scheme: str = "complete"
+    spread: float = 0.5
+
+    def draw(self, law, rng):
+        sizes = rng.integers(self.sizes[0], self.sizes[1] + 1, self.count)
+        lives = (law.quantile(rng.random(size)) * np.exp(self.spread * rng.normal()) for size in sizes)
+        return Strata(tuple(Stratum(observe(each, self.scheme, law)[0], str(i)) for i, each in enumerate(lives))), 1.0
+
+    def __str__(self):
+        return f"{self.count} lots of {' to '.join(map(str, sorted(set(self.sizes))))}, {self.scheme}"
+
+
+@dataclass(frozen=True)
+class Stresses:
+    """Units at each (°C, volts), stopped after `stop` median lives of the test, which runs at the last of them."""
+
+    levels: tuple[tuple[float, float], ...]
+    units: int
+    use: tuple[float, float]
+    stop: float = np.inf
+    constants = (("activation_energy", 0.7), ("stress_exponent", 3.0))
+
+    def draw(self, law, rng):
+        """With the true factor."""
+        varied = [i for i in range(2) if len({level[i] for level in self.levels}) > 1]
+        names, values = zip(*(self.constants[i] for i in varied), strict=True)
+        stress = [tuple(multiplier(self.constants[i][0], at[i], self.use[i]) for i in varied) for at in self.levels]
+        factor, parts = np.exp(-np.dot(stress[-1], values)), []
+        stop = self.stop * law.quantile(0.5) / factor
+        for at, x in zip(self.levels, stress, strict=True):
+            lives = law.quantile(rng.random(self.units)) * np.exp(np.dot(x, values))
+            parts.append(Stratum(LifeData.from_times(np.minimum(lives, stop), lives <= stop), "", x, at, str(at)))
+        return Strata(tuple(parts), tuple(Constant(n, None, x) for n, x in zip(names, stress[-1], strict=True))), factor
+
+    def __str__(self):
+        two = ", two stresses" * (len({level[1] for level in self.levels}) > 1)
+        return f"{len(self.levels)} levels of {self.units}, {'complete' if np.isinf(self.stop) else 'censored'}{two}"
+
+
+OVENS = ((85, 5), (105, 5), (125, 5))
+# The law, the history and the confidence. Those of lots have about 200 failures.
+STRATIFIED = [
+    ("lognormal 0.8", Lots(20, (10, 10)), 0.95),
+    ("Weibull 1.5", Lots(67, (3, 3)), 0.95),
+    ("log-logistic 3", Lots(40, (5, 5)), 0.95),
+    ("gamma 2", Lots(10, (20, 20)), 0.90),
+    ("Weibull 3", Lots(35, (3, 20), "half censored"), 0.95),
+    ("lognormal 0.8", Lots(80, (5, 5), "half censored"), 0.95),
+    ("Weibull 1.5", Lots(40, (10, 10), "inspected"), 0.95),
+    ("lognormal 0.8", Stresses(((40, 5), (60, 5), (80, 5)), 40, (10, 5), 4.0), 0.95),
+    ("Weibull 1.5", Stresses(OVENS, 20, (55, 5)), 0.95),
+    ("Weibull 3", Stresses(OVENS, 6, (70, 5)), 0.90),
+    ("exponential", Stresses(OVENS, 30, (55, 5), 3.0), 0.95),
+    ("Weibull 1.5", Stresses(((85, 5), (85, 8), (125, 5), (125, 8)), 15, (55, 3.3), 20.0), 0.95),
+]
 
 
 def observe(lives, scheme, law):
@@ -108,14 +174,14 @@ def plan_or_none(terms, basis, tested=None):
     return plan if isinstance(plan := make_plan(terms, basis, tested), Plan) else None
 
 
-def from_history(terms, bases, law):
-    """The chance that each plan accepts a marginal lot follows exactly from the true law."""
+def from_history(terms, bases, law, factor=1.0):
+    """The chance that each plan accepts a marginal lot follows exactly from the true law and the true `factor`."""
     for name, basis in bases.items():
         plan = plan_or_none(terms, basis)
-        yield name, plan.scheme.accept(law.cdf(terms.time)) if plan else 0.0
+        yield name, plan.scheme.accept(law.cdf(terms.time * factor)) if plan else 0.0
         if name == "guarded":
             yield "units", plan.n if plan else np.inf
-            yield "good passes", plan.scheme.accept(law.cdf(terms.time / 3)) if plan else 0.0
+            yield "good passes", plan.scheme.accept(law.cdf(terms.time * factor / 3)) if plan else 0.0
 
 
 def from_lot(terms, bases, data):
@@ -131,28 +197,32 @@ def from_lot(terms, bases, data):
             yield "good passes", accepted(LifeData(3 * data.start, 3 * data.end, data.count))
 
 
-def run_case(law_name, scheme, units, confidence, runs, criteria=CRITERIA):
-    """A row for each requirement, test time and source of the model."""
+def run_case(law_name, scheme, units, confidence, runs, criteria=CRITERIA, seed=SEED):
+    """A row for each requirement, test time and source of the model. `scheme` may be `Lots` or `Stresses`."""
     from scipy import stats
 
-    law, outcomes = LAWS[law_name], defaultdict(lambda: defaultdict(list))
-    rng = np.random.default_rng(zlib.crc32(f"{law_name} {scheme} {units}".encode()))
+    law, outcomes, is_plain = LAWS[law_name], defaultdict(lambda: defaultdict(list)), isinstance(scheme, str)
+    rng, failures = np.random.default_rng([seed, zlib.crc32(f"{law_name} {scheme} {units}".encode())]), []
     for _ in range(runs):
-        data, visits = observe(law.quantile(rng.random(units)), scheme, law)
-        analysis = analyse(data, bootstrap=0)
+        data, visits = observe(law.quantile(rng.random(units)), scheme, law) if is_plain else (None, ())
+        history, factor = (data, 1.0) if is_plain else scheme.draw(law, rng)
+        analysis = analyse(history, bootstrap=0)
+        failures.append(analysis.data.failures)
         for criterion in map(Criterion.parse, criteria):
             life = float(law.quantile(criterion.fraction) if criterion.fraction else law.mean)
             terms = Terms(life, criterion, confidence)
-            history, lot = (
-                {
-                    name: choose_basis(terms, None, analysis, guard=name == "guarded", from_history=apart)
-                    for name in ("guarded", "unguarded")
-                }
-                for apart in (True, False)
-            )
+            if analysis.log_factor is not None:  # the range matters only to a verdict
+                estimate = np.exp(analysis.log_factor)
+                terms = replace(terms, acceleration=estimate, factor_range=FactorRange(estimate, estimate))
+
+            def bases(apart, terms=terms, analysis=analysis):
+                names = ("guarded", "unguarded")
+                return {n: choose_basis(terms, None, analysis, guard=n == "guarded", from_history=apart) for n in names}
+
+            history, lot = bases(True), bases(False) if is_plain else {}
             times = [ratio * life for ratio in TIME_RATIOS]
             for time, c in ((time, c) for time in times for c in ALLOWED):
-                for name, value in from_history(replace(terms, test_time=time, c=c), history, law):
+                for name, value in from_history(replace(terms, test_time=time / factor, c=c), history, law, factor):
                     outcomes["history", criterion.name, time / life, c, time][name].append(value)
             usable = [time for time in visits if 0.399 <= time / life <= 3][::2] if len(visits) else times
             for time in usable:
@@ -161,7 +231,12 @@ def run_case(law_name, scheme, units, confidence, runs, criteria=CRITERIA):
 
     rows = []
     for (source, criterion, ratio, c, time), seen in outcomes.items():
-        row = {"law": law_name, "data": scheme, "units": units, "confidence": confidence, "source": source}
+        row = {"law": law_name, "data": f"{units} {scheme}" if is_plain else str(scheme), "failures": np.mean(failures)}
+        row |= {
+            "kind": "one lot" if is_plain else type(scheme).__name__.lower(),
+            "confidence": confidence,
+            "source": source,
+        }
         row |= {"criterion": criterion, "time_ratio": ratio, "c": c}
         for name in ("guarded", "unguarded"):
             row |= {name: np.mean(seen[name]), f"{name}_error": np.std(seen[name]) / np.sqrt(runs)}
@@ -182,25 +257,26 @@ def summarise(cells):
             f"{part[(part['time_ratio'] >= 1) == long]['units_ratio'].median():.3g}" for long in (True, False)
         )
 
-    rows = []
-    for (law, data, units, confidence), case in cells.groupby(["law", "data", "units", "confidence"], sort=False):
-        history, lot = (case[case["source"] == source] for source in ("history", "lot"))
-        risks = [worst(part, name) for part in (history, lot) for name in ("guarded", "unguarded")]
-        passes = f"{100 * history[history['c'] == ALLOWED[1]]['good_passes'].median():.0f}"
-        rows.append((law, f"{units} {data}", f"{100 - 100 * confidence:.0f}", *risks, cost(history), passes))
-    head = ["true law", "data", "stated", "history: guarded", "unguarded", "lot: guarded", "unguarded"]
-    print_table([*head, "units, long / short test", "3 × life passes"], rows)
+    for kind, part in cells.groupby("kind", sort=False):
+        rows, sources = [], ("history", "lot") if kind == "one lot" else ("history",)
+        for (law, data, confidence), case in part.groupby(["law", "data", "confidence"], sort=False):
+            risks = [worst(case[case["source"] == each], name) for each in sources for name in ("guarded", "unguarded")]
+            history = case[case["source"] == "history"]
+            passes = f"{100 * history[history['c'] == ALLOWED[1]]['good_passes'].median():.0f}"
+            rows.append((law, data, f"{100 - 100 * confidence:.0f}", *risks, cost(history), passes))
+        head = [title for each in sources for title in (f"{each}: guarded", "unguarded")]
+        print_table(["true law", "data", "stated", *head, "units, long / short test", "3 × life passes"], rows)
 
-    inside = cells[cells["law"].isin(CATALOGUE)]
-    over = inside["guarded"] - (1 - inside["confidence"])
-    print(f"Of {len(inside)} cells in the catalogue, {(over > 1e-9).sum()} exceed the stated risk,", end=" ")
-    print(f"{(over > 2 * inside['guarded_error'] + 1e-9).sum()} by more than two standard errors.\n")
-    enough = inside[(inside["source"] == "history") & (inside["units"] >= 20) & (inside["data"] != "few failures")]
-    rows = [
-        (f"c = {c:.0f}", cost(part), *(cost(part[part["criterion"] == name]) for name in CRITERIA))
-        for c, part in enough.groupby("c")
-    ]
-    print_table(["units, long / short test", "all", *CRITERIA], [*rows, ("both", cost(enough), *[""] * 4)])
+        inside = part[part["law"].isin(CATALOGUE)]
+        over = inside["guarded"] - (1 - inside["confidence"])
+        print(f"Of {len(inside)} cells in the catalogue, {(over > 1e-9).sum()} exceed the stated risk,", end=" ")
+        print(f"{(over > 2 * inside['guarded_error'] + 1e-9).sum()} by more than two standard errors.\n")
+        enough = inside[(inside["source"] == "history") & (inside["failures"] >= 20)]
+        rows = [
+            (f"c = {c:.0f}", cost(each), *(cost(each[each["criterion"] == name]) for name in CRITERIA))
+            for c, each in enough.groupby("c")
+        ]
+        print_table(["units, long / short test", "all", *CRITERIA], [*rows, ("both", cost(enough), *[""] * 4)])
 
 
 def draw(cells, path):
@@ -223,7 +299,13 @@ def draw(cells, path):
 
 if __name__ == "__main__":
     runs = int(sys.argv[1]) if len(sys.argv) > 1 else 150
-    cells = pd.concat(on_all_cores(run_case, [(*case, runs) for case in CASES]), ignore_index=True)
+    seed = int(sys.argv[2]) if len(sys.argv) > 2 else SEED
+    cases = [(*case, runs, CRITERIA, seed) for case in CASES]
+    cases += [
+        (law, scheme, None, confidence, runs // 3 if isinstance(scheme, Lots) else runs, CRITERIA, seed)
+        for law, scheme, confidence in STRATIFIED
+    ]
+    cells = pd.concat(on_all_cores(run_case, cases), ignore_index=True)
     (ROOT / "benchmarks" / "results").mkdir(exist_ok=True)
     cells.to_csv(ROOT / "benchmarks" / "results" / "guard.csv", index=False, float_format="%.4g")
     draw(cells, ROOT / "docs" / "guard.png")

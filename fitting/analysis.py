@@ -11,16 +11,22 @@ import numpy as np
 
 from .data import LifeData
 from .families import Family, FamilyChoice, get_families
-from .fit import Fit, Prepared, fit_prepared
+from .fit import Fit, fit_prepared
 from .goodness.bootstrap import DEFAULT_REPLICATES, DEFAULT_SEED, MOST_REPLICATES
 from .goodness.distance_tests import Goodness, goodness_of
 from .goodness.experiment import Design, design_of
+from .goodness.lots import as_one_sample
 from .goodness.ratio_tests import RatioTest, ratio_test
 from .intervals import standard_errors
 from .messages import InputError, Notice
+from .model import Model
 from .nonparametric import Steps, plotting_positions
 from .numerics import Array, quiet
+from .prepared import Prepared
 from .region import ConfidenceRegion, confidence_regions
+from .scale_tests import ScaleTests, scale_tests, scale_warnings
+from .strata import Strata
+from .stratified import Stratified
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,19 +83,41 @@ class Analysis:
     reason: str
     """Why that model was selected, or none."""
     method: str | None
-    """How the bootstrap repeats the experiment: times, rounded, inspection or binned."""
+    """How the bootstrap repeats the experiment: times, rounded, inspection, binned or lots."""
     positions: Steps
-    """The plotting position of each failure."""
+    """The plotting position of each failure; with several scales, at that of the best fit."""
     shape_test: ShapeTest | None = None
     nested_tests: tuple[NestedTest, ...] = ()
     warnings: tuple[Notice, ...] = ()
+    strata: Strata | None = None
+    """Where lots or stresses give the data several scales."""
+    scale_tests: ScaleTests = field(default_factory=ScaleTests)
     _regions: dict[object, tuple[ConfidenceRegion, ...]] = field(default_factory=dict, init=False)
+
+    @property
+    def best(self) -> Fit:
+        """The selected fit, or else the best of those set aside."""
+        return (self.selected or self.candidates[0]).fit
+
+    @cached_property
+    def likeliest(self) -> Fit:
+        """The one law that a plan would take: with any stated shapes held, and corrected for the lots' scales."""
+        fit = self.shape_test.fixed.fit if self.shape_test else self.best
+        return fit.corrected if fit.corrected.model else fit
+
+    @property
+    def log_factor(self) -> float | None:
+        """The log of the acceleration from test to use, as far as its constants are estimated."""
+        fit = self.likeliest
+        found = fit.prepared.log_factor(fit.slopes) if fit.model else None
+        return None if found is None else float(found)
 
     def confidence_regions(self, levels: Array, finest: float, slack: float) -> tuple[ConfidenceRegion, ...]:
         """Over all candidates, with any stated shapes held. They are kept, since every requirement has the same."""
         if (key := (tuple(levels), finest, slack)) not in self._regions:
             candidates = (self.shape_test.fixed,) if self.shape_test else self.candidates
-            self._regions[key] = confidence_regions([each.fit for each in candidates], levels, finest, slack)
+            fits = [each.fit.corrected for each in candidates]
+            self._regions[key] = confidence_regions(fits, levels, finest, slack, self.log_factor or 0.0)
         return self._regions[key]
 
     def __getitem__(self, family: str) -> Candidate:
@@ -124,7 +152,7 @@ class Analysis:
 
 @quiet
 def analyse(
-    data: LifeData,
+    data: LifeData | Strata,
     family: FamilyChoice = None,
     shape: Mapping[str, float] | None = None,
     *,
@@ -136,7 +164,7 @@ def analyse(
     """Fit each family, test each fit, and select the lowest AIC that Anderson-Darling does not reject at 5%.
 
     Args:
-        data: The units.
+        data: The units; as `Strata`, with a scale for each lot or stress.
         family: A family or its name, a list or comma list of them, or "all"; by default the usual twelve.
         shape: Stated shapes of a single family, which are then tested by the likelihood ratio.
         bootstrap: The refits behind each p-value; 0 skips them.
@@ -149,15 +177,11 @@ def analyse(
         only_family(families).check_shapes(shape)
     if not 0 <= bootstrap <= MOST_REPLICATES:
         raise InputError(f"bootstrap = {bootstrap} cannot be used: give 0 to {MOST_REPLICATES:,} refits.")
-    prepared = Prepared(data)
-    fittable = prepared.obstacle(free_shapes=0) is None
-    tester = _Tester(
-        prepared,
-        design_of(data, prepared.centre) if fittable else None,
-        plotting_positions(prepared.data),
-        bootstrap,
-        seed,
-    )
+    strata, data = (data, data.data) if isinstance(data, Strata) else (None, data)
+    prepared = Stratified.of(strata) if strata else Prepared(data)
+    is_repeatable = prepared.obstacle(free_shapes=0) is None and not strata
+    design = design_of(data, prepared.centre) if is_repeatable else None
+    tester = _Tester(prepared, design, plotting_positions(prepared.data), bootstrap, seed)
     candidates = []
     for done, each in enumerate(families):
         if progress:
@@ -169,7 +193,18 @@ def analyse(
     shape_test = tester.shape_test(ranked[0].fit, shape) if shape else None
     nested_tests = tuple(tester.nested_tests(candidates)) if nested else ()
     analysis = Analysis(data, ranked, selected, reason, method, tester.positions, shape_test, nested_tests)
+    if strata:
+        analysis = _with_strata(analysis, strata, bootstrap, seed)
     return replace(analysis, warnings=tuple(_warnings(analysis, prepared)))
+
+
+def _with_strata(analysis: Analysis, strata: Strata, bootstrap: int, seed: int) -> Analysis:
+    if (best := analysis.best).model is None:
+        return replace(analysis, strata=strata)
+    assumed = analysis.shape_test.fixed.fit if analysis.shape_test else best
+    tests = scale_tests(strata, assumed, [each.fit for each in analysis.candidates], bootstrap, seed)
+    method, positions = as_one_sample(best)[1].method, plotting_positions(best.lives)
+    return replace(analysis, strata=strata, scale_tests=tests, method=method, positions=positions)
 
 
 def only_family(families: Sequence[Family]) -> Family:
@@ -188,10 +223,12 @@ class _Tester:
 
     def candidate(self, family: Family, fixed: Mapping[str, float]) -> Candidate:
         fit = fit_prepared(self.prepared, family, fixed)
-        if fit.model is None or self.design is None:
+        if fit.model is None:
             return Candidate(fit, None)
         try:
-            return Candidate(fit, goodness_of(fit, self.design, self.positions, self.bootstrap, self.seed))
+            tested, design = (fit, self.design) if self.design else as_one_sample(fit)
+            positions = self.positions if self.design else plotting_positions(fit.lives)
+            return Candidate(fit, goodness_of(tested, design, positions, self.bootstrap, self.seed))
         except Exception as error:  # a family, perhaps the user's own, must not stop the others
             return Candidate(fit.crashed_by(error), None)
 
@@ -209,6 +246,7 @@ class _Tester:
                     yield NestedTest(simple, general.family.name, test)
 
     def _ratio(self, restricted: Fit, full: Fit) -> RatioTest | None:
+        restricted, full = restricted.corrected, full.corrected
         if restricted.model is None or full.model is None:
             return None
         return ratio_test(restricted, full, self.design, self.bootstrap, self.seed)
@@ -255,14 +293,33 @@ def _warnings(analysis: Analysis, prepared: Prepared) -> Iterator[Notice]:
                 f"{goodness.failed_replicates} of the {goodness.replicates} bootstrap replicates of the {name} "
                 "model could not be refitted; its p-values rest on the others.",
             )
+    if analysis.strata and analysis.best.model:
+        yield from scale_warnings(analysis.strata, analysis.best, analysis.scale_tests)
+    if analysis.best.status == "fitted" and analysis.best.model:
+        yield from _odd_ends(analysis.best.model)
     if shape_test and shape_test.test and shape_test.contradicted:
-        free = analysis.candidates[0].fit
+        free = analysis.candidates[0].fit.corrected
         yield shape_contradicted(shape_test.fixed.fit, free, min(shape_test.test.p, shape_test.test.p_bootstrap or 1.0))
     elif shape_test and shape_test.fixed.rejected:
         yield Notice(
             "stated-model-rejected",
             f"The Anderson–Darling test rejects the stated {shape_test.fixed.fit.family.name} model at 5%, "
             "so risks that rest on it may be wrong. For later lots, leave out the family and shape.",
+        )
+
+
+def _odd_ends(model: Model) -> Iterator[Notice]:
+    if model.family.name == "normal" and (below := float(model.cdf(1e-300))) > 1e-4:
+        yield Notice(
+            "mass-below-zero",
+            f"This normal law puts {100 * below:.2g}% of the lives below zero, and counts them as failed at once. Any "
+            "smaller percentile is given as 0. For low percentiles, use a family such as weibull or lognormal.",
+        )
+    if model.family.name == "defective-weibull":
+        yield Notice(
+            "endless-lives",
+            f"Under this law only {100 * model.named_shapes['fraction']:.3g}% of the units ever fail. So the mean is "
+            "infinite, as is any higher percentile: judge by the reliability at a time. It says nothing of wear-out.",
         )
 
 

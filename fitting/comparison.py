@@ -7,9 +7,10 @@ from scipy import special
 
 from .data import LifeData
 from .families import Family
-from .fit import Fit, Prepared
-from .likelihood import Likelihood, stretch
+from .fit import Fit
+from .likelihood import Likelihood, shape_coordinates
 from .numerics import Array, quiet
+from .prepared import Prepared
 from .region import ConfidenceRegion
 from .sample import condensed
 from .solver import maximise
@@ -48,7 +49,7 @@ def shape_alike(regions: Sequence[ConfidenceRegion], lot: LifeData) -> tuple[Fam
     region = min(simple, key=lambda region: region.distance.min())
     likelihood = Likelihood(region.family, prepared.short, prepared.centre)
     rows: Array = np.r_[np.arange(0, len(region.distance), 2), region.distance.argmin()]
-    shapes = stretch(np.log(region.shapes[rows] - region.family.shapes[0].lower))
+    shapes = shape_coordinates(region.family, region.shapes[rows])
     free = np.c_[np.ones(len(rows), dtype=bool), np.arange(len(rows)) == len(rows) - 1]
     starts = np.c_[np.full(len(rows), prepared.centre_odds), shapes]
     values = maximise(likelihood, starts, likelihood.box, free, 0.02, 20).values

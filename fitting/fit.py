@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -14,77 +14,12 @@ from .families import Family, get_family
 from .families.base import AbruptLimit
 from .likelihood import Likelihood, stretch
 from .model import Model
-from .numerics import Array, logit, quiet
-from .sample import Sample, condensed, fittable
-from .search import Maximum, global_maximum
+from .numerics import Array, quiet
+from .prepared import Prepared
+from .search import Maximum, global_maximum, nearby_maximum
 from .solver import maximise
 
 Status = Literal["fitted", "limit", "no-fit"]
-
-
-@dataclass(frozen=True)
-class Prepared:
-    """What the fits of all families to one data set share."""
-
-    original: LifeData
-
-    @cached_property
-    def data(self) -> LifeData:
-        return fittable(self.original)
-
-    @cached_property
-    def centre(self) -> float:
-        """The median time of the failures; for inspection data, an inspection time."""
-        failed = ~self.data.survived
-        ends, counts = self.data.end[failed], self.data.count[failed]
-        order = np.argsort(ends, kind="stable")
-        median = ends[order][np.searchsorted(np.cumsum(counts[order]), counts.sum() / 2)]
-        # By the last end all may have failed, which would make the odds there infinite.
-        return float(min(median, self.data.start.max()) or median)
-
-    @cached_property
-    def centre_odds(self) -> float:
-        """A rough count of the odds of failure by the centre time, from which every search starts."""
-        data = self.data
-        failed = data.count[data.end <= self.centre].sum()
-        alive = data.count[(data.start >= self.centre) & (data.end > self.centre)].sum()
-        return float(logit((failed + 0.25) / (failed + alive + 1.0)))
-
-    @cached_property
-    def full(self) -> Sample:
-        return Sample.of(self.data, self.centre)
-
-    @cached_property
-    def short(self) -> Sample:
-        return condensed(self.data, self.centre)
-
-    @cached_property
-    def jacobian(self) -> float:
-        """What turns the likelihood of log times into that of times."""
-        exact = self.data.exact
-        return -float(self.data.count[exact] @ np.log(self.data.end[exact]))
-
-    def obstacle(self, free_shapes: int) -> str | None:
-        """Why no family with so many free shapes has a maximum for these data."""
-        data = self.data
-        if not self.original.failures:
-            return "no unit failed, so the likelihood rises without end as the scale grows"
-        if not data.start.any():
-            return "no unit is known to have lived for any time, so the likelihood rises as the scale shrinks"
-        if not free_shapes:
-            return None
-        if not data.exact.any() and (inspections := self.full.points.size) <= free_shapes:
-            return (
-                f"the shape is not identifiable: {inspections} inspection time{'s' * (inspections > 1)} "
-                f"cannot determine {free_shapes + 1} parameters"
-            )
-        if data.start.max() <= data.end.min():
-            if data.exact.any() and data.survivors:
-                cause = "the only failure time is the largest time"
-            else:
-                cause = "all units may have failed at one time, with no spread"
-            return f"no maximum exists: {cause}, so the likelihood keeps rising as the law narrows"
-        return None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -106,6 +41,10 @@ class Fit:
     abrupt: bool = False
     """Whether the limit is a law with a hard end."""
     crashed: bool = False
+    slopes: tuple[float, ...] = ()
+    """Of log scale on stress, in the likelihood's coordinates; `parameters` has them in the field's."""
+    near: Array | None = None
+    """The top of a similar likelihood, which spares the search of the whole range."""
 
     @property
     def data(self) -> LifeData:
@@ -113,21 +52,42 @@ class Fit:
 
     @property
     def parameters(self) -> dict[str, float] | None:
-        return None if self.model is None else self.model.parameters
+        if self.model is None:
+            return None
+        return self.model.parameters | {
+            name: float(each) for name, each in self.prepared.constants(self.slopes).items()
+        }
+
+    @cached_property
+    def lives(self) -> LifeData:
+        """The data at the scale of `model`, where lots or stresses gave them several."""
+        return self.prepared.rescaled(self.family, self.maximum.point) if self.model else self.prepared.data
+
+    @cached_property
+    def corrected(self) -> Fit:
+        """The fit that allows for each lot's scale being estimated, which makes this one too narrow."""
+        prepared = self.prepared.corrected
+        if prepared is self.prepared or self.crashed or prepared.obstacle(self.free_shapes):
+            return self
+        return fit_prepared(prepared, self.family, self.fixed, self.maximum.point)
 
     @property
     def free(self) -> Array:
         """Which coordinates were estimated."""
-        return np.array([True, *(name not in self.fixed for name in self.family.shape_names)])
+        return self._all_but(self.fixed)
 
     @property
     def interior(self) -> Array:
         """Which coordinates were estimated and did not run to a limit."""
-        return self.free & np.array([True, *(name not in self.at_limit for name in self.family.shape_names)])
+        return self._all_but({*self.fixed, *self.at_limit})
+
+    @property
+    def free_shapes(self) -> int:
+        return len(self.family.shapes) - len(self.fixed)
 
     @property
     def n_parameters(self) -> int:
-        return int(self.free.sum())
+        return int(self.free.sum()) + self.prepared.scales - 1
 
     @property
     def aic(self) -> float | None:
@@ -146,24 +106,33 @@ class Fit:
     def hqic(self) -> float | None:
         return self._penalised(2.0 * np.log(np.log(self.data.units))) if self.data.units > 1 else None
 
-    @property
+    @cached_property
     def likelihood(self) -> Likelihood:
         """The likelihood for searches around this fit, condensed if the data are long."""
-        return Likelihood(self.family, self.prepared.short, self.prepared.centre)
+        return self.prepared.likelihood(self.family)
 
     @cached_property
     def maximum(self) -> Maximum:
         """The top of `likelihood`; without a model, the best point that a search reaches."""
         likelihood = self.likelihood
         if self.model is None:
-            logs = [np.log(self.fixed.get(s.name, s.lower + 1.0) - s.lower) for s in self.family.shapes]
-            return global_maximum(likelihood, np.r_[self.prepared.centre_odds, stretch(np.array(logs))], self.free)
-        top = maximise(likelihood, likelihood.point(self.model)[None], likelihood.box, self.interior)
+            logs = [s.unbounded(self.fixed[s.name]) if s.name in self.fixed else 0.0 for s in self.family.shapes]
+            start = np.r_[self.prepared.centre_odds, stretch(np.array(logs)), self.prepared.first_slopes]
+            if (near := self.near) is None and (part := self.prepared.fewer_lots):
+                near = replace(self, prepared=part).maximum.point
+            if near is None:
+                return global_maximum(likelihood, start, self.free)
+            return nearby_maximum(likelihood, start, near, self.free)
+        top = maximise(likelihood, likelihood.point(self.model, self.slopes)[None], likelihood.box, self.interior)
         return Maximum(top.points[0], float(top.values[0]), bool(top.converged[0]))
 
     def crashed_by(self, error: Exception) -> Fit:
         reason = f"its formulas failed ({type(error).__name__}: {error})"
         return Fit(self.family, "no-fit", self.prepared, reason=reason, fixed=self.fixed, crashed=True)
+
+    def _all_but(self, shapes: Container[str]) -> Array:
+        slopes = [True] * len(self.prepared.first_slopes)
+        return np.array([True, *(name not in shapes for name in self.family.shape_names), *slopes])
 
     def _penalised(self, per_parameter: float) -> float | None:
         return None if self.loglik is None else float(per_parameter * self.n_parameters - 2.0 * self.loglik)
@@ -189,10 +158,10 @@ def fit_family(data: LifeData, family: str | Family, shape: Mapping[str, float] 
 
 
 @quiet
-def fit_prepared(prepared: Prepared, family: Family, fixed: Mapping[str, float]) -> Fit:
+def fit_prepared(prepared: Prepared, family: Family, fixed: Mapping[str, float], near: Array | None = None) -> Fit:
     family.check_shapes(fixed)
-    blank = Fit(family, "no-fit", prepared, fixed=dict(fixed))
-    if reason := prepared.obstacle(blank.n_parameters - 1):
+    blank = Fit(family, "no-fit", prepared, fixed=dict(fixed), near=near)
+    if reason := prepared.obstacle(blank.free_shapes):
         return replace(blank, reason=reason)
     try:
         return _search(blank)
@@ -208,15 +177,16 @@ def _search(blank: Fit) -> Fit:
     limits, free, abrupt = [], blank.free, False
     for index, is_high in maximum.edges:
         shape = family.shapes[index]
-        trend = f"the likelihood keeps rising as {shape.name} → {'∞' if is_high else f'{shape.lower:g}'}"
+        bound = f"{shape.upper if is_high else shape.lower:g}".replace("inf", "∞")
+        trend = f"the likelihood keeps rising as {shape.name} → {bound}"
         law = shape.high if is_high else shape.low
         if law is None:
-            end = shape.lower + np.exp(shape.reach[is_high])
+            end = shape.value(shape.reach[is_high])
             return replace(blank, reason=f"no maximum was found: {trend}, as far as {end:.3g}")
         limits.append(f"{trend}, towards {law}")
         free[index + 1], abrupt = False, abrupt or isinstance(law, AbruptLimit)
 
-    full = Likelihood(family, prepared.full, prepared.centre)
+    full = prepared.likelihood(family, in_full=True)
     top = maximise(full, maximum.point[None], full.box, free, 1e-7)
     if not (top.converged[0] or (limits and np.isfinite(top.values[0]))):
         return replace(blank, reason="the search for a maximum did not converge")
@@ -229,5 +199,6 @@ def _search(blank: Fit) -> Fit:
         loglik=float(top.values[0]) + prepared.jacobian,
         reason=limits[0] if limits else None,
         abrupt=abrupt,
+        slopes=tuple(full.slopes(top.points[0]).tolist()),
         at_limit=tuple(family.shapes[index].name for index, _ in maximum.edges),
     )

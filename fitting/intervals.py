@@ -84,10 +84,11 @@ def estimates(
             f"R({time:g})", lambda p: -likelihood.odds(p, np.log([time / likelihood.centre]))[..., 0], expit
         )
 
-    covariance, boundary = _covariance(fit), _boundary(fit, z)
+    covariance, boundary = _covariance(fit), None if fit.slopes else _boundary(fit, z)
+    parameters = [each for each in _parameters(fit) if each.name != "mean"]
     lives = [*map(percentile, percents), life("mean", fit.family.log_mean)]
     return (
-        *(_estimate(quantity, fit, covariance, z, boundary) for quantity in (*_parameters(fit), *lives)),
+        *(_estimate(quantity, fit, covariance, z, boundary) for quantity in (*parameters, *lives)),
         *(_estimate(reliability(time), fit, covariance, z, boundary, time) for time in times),
     )
 
@@ -114,9 +115,9 @@ def _parameters(fit: Fit) -> list[_Quantity]:
 
         def measure(points: Array) -> Array:
             position, value = points[..., index + 1], fit.likelihood.shapes(points)[index]
-            return np.select([position <= low, position >= high], [-np.inf, np.inf], np.log(value - described.lower))
+            return np.select([position <= low, position >= high], [-np.inf, np.inf], described.unbounded(value))
 
-        return _Quantity(described.name, measure, lambda log: described.lower + np.exp(log))
+        return _Quantity(described.name, measure, described.value)
 
     def scale(points: Array) -> Array:
         # Where a shape is at its limit, the scale has either settled or is running off with it.
@@ -126,7 +127,20 @@ def _parameters(fit: Fit) -> list[_Quantity]:
         drift = value - _log_scale(fit, inward)
         return np.where(at_limit & (np.abs(drift) > 0.5), drift * np.inf, value)
 
-    return [*map(shape, np.flatnonzero(fit.free[1:]).tolist()), _Quantity("scale", scale)]
+    def multiple(name: str) -> _Quantity:
+        return _Quantity(name, lambda p: _log_scale(fit, p) + fit.family.log_multiples(fit.likelihood.shapes(p))[name])
+
+    def constant(name: str) -> _Quantity:
+        return _Quantity(name, lambda p: fit.prepared.constants(fit.likelihood.slopes(p))[name], np.asarray)
+
+    assert fit.model is not None
+    constants = fit.prepared.constants(fit.likelihood.slopes(fit.maximum.point[None]))
+    return [
+        *map(shape, (np.flatnonzero(fit.free & fit.likelihood.is_shape) - 1).tolist()),
+        _Quantity("scale", scale),
+        *map(multiple, fit.family.log_multiples(fit.model.shapes)),
+        *(constant(name) for name, values in constants.items() if np.ndim(values)),  # a stated one is a bare number
+    ]
 
 
 def _covariance(fit: Fit) -> Array | None:
@@ -171,11 +185,14 @@ def _estimate(
     if covariance is not None and np.isfinite(error := _delta(quantity.measure, fit, covariance)[1]):
         low, high, behind, ahead = restored(centre - z * error, centre + z * error, centre - _STEP, centre + _STEP)
         standard_error, wald = float(error) * (ahead - behind) / (2.0 * _STEP), (low, high)
+        if fit.slopes and z:  # the whole surface has too many dimensions to trace
+            whole = Profile(fit.likelihood, fit.maximum.value, 0, fit.free)
+            boundary = whole.extremes(quantity.measure, fit.maximum.point, float(error), z)
     if boundary is not None:
         around = quantity.measure(boundary)
         low, high = restored(np.nanmin(around), np.nanmax(around))
         profile = (low, high)
     time = value if quantity.is_time else time
-    data = fit.prepared.data
+    data = fit.lives
     outside = time is not None and not data.end.min() / _FAR_OUTSIDE**2 <= time <= data.last_time * _FAR_OUTSIDE
     return Estimate(quantity.name, value, standard_error, wald, profile, outside)

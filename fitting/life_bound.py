@@ -9,9 +9,10 @@ import numpy as np
 from scipy import special
 
 from .data import LifeData
-from .fit import Prepared
-from .likelihood import Likelihood, stretch
+from .families import Shape
+from .likelihood import Likelihood, shape_coordinates
 from .numerics import Array, quiet
+from .prepared import Prepared
 from .region import ConfidenceRegion
 from .sample import condensed
 from .solver import maximise
@@ -126,8 +127,8 @@ class PlausibleModels:
         return self._centre * np.exp(likelihood.location(points) + log_lives)
 
     def _at_best_scales(self, region: ConfidenceRegion) -> _Shapes:
-        likelihood, lower = Likelihood(region.family, self._sample, self._centre), _lower_ends(region)
-        points = np.c_[np.full(len(region.distance), self._start), stretch(np.log(region.shapes - lower))]
+        likelihood = Likelihood(region.family, self._sample, self._centre)
+        points = np.c_[np.full(len(region.distance), self._start), shape_coordinates(region.family, region.shapes)]
         free = (np.arange(points.shape[1]) == 0) & bool(self._failures)
         top = maximise(likelihood, points, likelihood.box, free, 1e-7, 40)
         return _Shapes(region, likelihood, top.points, top.values, region.distance**2)
@@ -138,17 +139,16 @@ class PlausibleModels:
             region, score = family.region, _joint_score(family)
             if len(score) < 2 or not np.isfinite(score.min()) or (score < score.min() + 3.0).sum() >= _WELL_RESOLVED:
                 break
-            table = np.c_[region.distance, np.log(region.shapes - _lower_ends(region))]
+            described = region.family.shapes
+            factors = [] if region.log_factor is None else [region.log_factor]
+            table = np.column_stack([region.distance, *map(Shape.unbounded, described, region.shapes.T), *factors])
             best, *others = table[np.argsort(score)[: _NEIGHBOURS + 1]]
             table = np.unique(np.concatenate([table, *(best + _SHARES * (other - best) for other in others)]), axis=0)
-            shapes = np.exp(table[:, 1:]) + _lower_ends(region)
-            family = self._at_best_scales(ConfidenceRegion(region.family, shapes, table[:, 0]))
+            shapes = np.reshape(list(map(Shape.value, described, table.T[1:])), (len(described), len(table))).T
+            factor = table[:, -1] if factors else None
+            family = self._at_best_scales(ConfidenceRegion(region.family, shapes, table[:, 0], factor))
         return family
 
 
 def _joint_score(family: _Shapes) -> Array:
     return family.region.distance**2 - 2.0 * family.loglik
-
-
-def _lower_ends(region: ConfidenceRegion) -> Array:
-    return np.array([shape.lower for shape in region.family.shapes])

@@ -38,7 +38,8 @@ class Model:
     @property
     @quiet
     def parameters(self) -> dict[str, float]:
-        return {**self.named_shapes, "scale": float(np.exp(self.log_scale))}
+        times = {"scale": 0.0, **self.family.log_multiples(self.shapes)}
+        return self.named_shapes | {name: float(np.exp(self.log_scale + log)) for name, log in times.items()}
 
     @property
     @quiet

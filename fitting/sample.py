@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +12,10 @@ from .data import LifeData
 from .numerics import Array
 
 _CONDENSED_BINS = 160
+_WEIGHTS = ("exact_weight", "survivor_weight", "left_weight", "interval_weight")
+_COLUMNS = ("exact", "points", *_WEIGHTS)
+_INDICES = ("survivor_at", "left_at", "interval_from", "interval_to")
+_STRESSES = ("exact_stress", "point_stress")
 
 
 def _no_columns() -> Array:
@@ -37,6 +43,9 @@ class Sample:
     interval_from: Array = field(default_factory=_no_indices)
     interval_to: Array = field(default_factory=_no_indices)
     interval_weight: Array = field(default_factory=_no_columns)
+    exact_stress: tuple[Array, ...] = ()
+    """For each slope, the covariate of each column of `exact`."""
+    point_stress: tuple[Array, ...] = ()
 
     @classmethod
     def of_bounds(cls, start: Array, end: Array, weight: Array) -> Sample:
@@ -62,6 +71,55 @@ class Sample:
     def of(cls, data: LifeData, centre: float) -> Sample:
         return cls.of_bounds(*log_bounds(data, centre), data.count[None, :].astype(float))
 
+    @classmethod
+    def joined(cls, parts: Sequence[Sample], stress: Array) -> Sample:
+        """Single samples side by side, each at the covariates in its row of `stress`."""
+        before = np.cumsum([0, *(part.points.size for part in parts)])
+        columns = {name: np.hstack([getattr(part, name) for part in parts]) for name in _COLUMNS}
+        indices = {
+            name: np.concatenate([getattr(part, name) + first for part, first in zip(parts, before, strict=False)])
+            for name in _INDICES
+        }
+
+        def covariates(name: str) -> tuple[Array, ...]:
+            return tuple(np.repeat(stress.T, [getattr(part, name).size for part in parts], axis=1)[:, None])
+
+        return cls(**columns, **indices, exact_stress=covariates("exact"), point_stress=covariates("points"))
+
+    @classmethod
+    def stacked(cls, parts: Sequence[Sample], replicates: int = 1) -> Sample:
+        """Samples of any form one below the other, each with so many rows. Columns of weight 0 fill the gaps."""
+
+        def stack(arrays: Sequence[Array], mode: Literal["edge", "constant"]) -> Array:
+            rows = np.zeros((len(arrays), replicates, max(array.shape[1] for array in arrays)))
+            for row, array in zip(rows, arrays, strict=True):
+                row[:, : array.shape[1]] = array
+                if mode == "edge" and array.size:
+                    row[:, array.shape[1] :] = array[:, -1:]
+            return rows.reshape(len(arrays) * replicates, -1)
+
+        def at_indices(arrays: Sequence[Array]) -> list[Array]:
+            return [
+                stack([a[:, getattr(p, name)] for a, p in zip(arrays, parts, strict=True)], "edge") for name in _INDICES
+            ]
+
+        blocks = at_indices([part.points for part in parts])
+        ends = np.cumsum([block.shape[1] for block in blocks])
+        return cls(
+            stack([part.exact for part in parts], "edge"),
+            points=np.hstack(blocks),
+            exact_stress=tuple(stack(each, "edge") for each in zip(*(p.exact_stress for p in parts), strict=True)),
+            point_stress=tuple(
+                np.hstack(at_indices(each)) for each in zip(*(p.point_stress for p in parts), strict=True)
+            ),
+            **dict(zip(_INDICES, np.split(np.arange(ends[-1]), ends[:-1]), strict=True)),
+            **{name: stack([getattr(part, name) for part in parts], "constant") for name in _WEIGHTS},
+        )
+
+    @property
+    def failures(self) -> Array:
+        return self.exact_weight.sum(axis=1) + self.left_weight.sum(axis=1) + self.interval_weight.sum(axis=1)
+
     @property
     def width(self) -> int:
         """Roughly the number of values computed for one likelihood."""
@@ -69,11 +127,13 @@ class Sample:
 
     @property
     def replicates(self) -> int:
-        return max(len(array) for array in vars(self).values() if array.ndim == 2)
+        return max(len(getattr(self, name)) for name in _COLUMNS)
 
     def take(self, rows: Array | slice) -> Sample:
         """Some of the replicates."""
-        varying = {name: array[rows] for name, array in vars(self).items() if array.ndim == 2 and len(array) > 1}
+        varying = {name: array[rows] for name in _COLUMNS if len(array := getattr(self, name)) > 1}
+        if varying and self.exact_stress:
+            varying |= {name: tuple(each[rows] for each in getattr(self, name)) for name in _STRESSES}
         return replace(self, **varying) if varying else self
 
 

@@ -32,7 +32,7 @@ def scan_axis(low: float, high: float, step: float) -> Array:
 @quiet
 def global_maximum(likelihood: Likelihood, start: Array, free: Array) -> Maximum:
     """Maximise over the `free` coordinates; the others keep their values from `start`."""
-    searched = np.flatnonzero(free[1:]) + 1
+    searched = np.flatnonzero(free & likelihood.is_shape)
     if not searched.size:
         return _best(maximise(likelihood, start[None], likelihood.box, free, 1e-12))
     profile, held = _profiles(likelihood, start, free, searched)
@@ -48,6 +48,15 @@ def global_maximum(likelihood: Likelihood, start: Array, free: Array) -> Maximum
     maxima = maximise(likelihood, rough.points[contend], likelihood.box, moving[contend], iterations=150)
     maximum = _best(maximise(likelihood, _best(maxima).point[None], likelihood.box, free, 1e-12, 50))
     return _as_limit(likelihood, maximum, maxima, free) or maximum
+
+
+@quiet
+def nearby_maximum(likelihood: Likelihood, start: Array, rough: Array, free: Array) -> Maximum:
+    """The maximum, given that of a similar likelihood. A shape that was far out there may not be so here."""
+    inward = np.where(free & likelihood.is_shape, np.clip(rough, -_FAR / 2.0, _FAR / 2.0), rough)
+    starts = np.unique([np.r_[start[0], each[1:]] for each in (rough, inward)], axis=0)
+    maxima = maximise(likelihood, starts, likelihood.box, free, 1e-7, 40)
+    return _as_limit(likelihood, _best(maxima), maxima, free) or _best(maxima)
 
 
 def _best(maxima: LocalMaxima) -> Maximum:
@@ -90,7 +99,7 @@ def _peaks(values: Array, rows: Array) -> Array:
 def _as_limit(likelihood: Likelihood, maximum: Maximum, rivals: LocalMaxima, free: Array) -> Maximum | None:
     """The maximum as a limit, if a shape can go to an end of its range at no cost."""
     low, high = box = likelihood.box
-    far = np.flatnonzero(free & (np.abs(maximum.point) > _FAR) & (np.arange(len(free)) > 0))
+    far = np.flatnonzero(free & (np.abs(maximum.point) > _FAR) & likelihood.is_shape)
     if not far.size or not np.isfinite(maximum.value):
         return None
     pushed = np.tile(maximum.point, (len(far), 1))

@@ -19,6 +19,7 @@ from lotgate.reports import Result
 from lotgate.reports.findings import Findings
 
 from . import saved_plan
+from .acceleration import check_for_fit
 from .gate import Gate, load_files, open_gate
 from .inputs import Data, read_lots
 from .output import write_files, write_results
@@ -98,7 +99,8 @@ def fit(
         settings: Any setting, such as `family="weibull"`. With `life`, the reliability there is estimated too.
     """
     loaded = load_spec(spec, settings).model_copy(update={"history": None, "plan": None})
-    files, reading = load_files(loaded), read_lots(data, loaded, loaded.test_time, None)
+    check_for_fit(loaded)
+    files, reading = load_files(loaded), read_lots(data, loaded, loaded.test_time, None, "fit")
     return _written([fit_alone(loaded, files, reading, progress)], out, loaded, data)[0]
 
 

@@ -34,7 +34,7 @@ def pooled_lots(reading: Reading, analysis: Analysis) -> Iterator[Notice]:
         yield Notice(
             "lots-differ",
             f"The {len(reading.lots)} lots in {reading.source.name} differ in life (likelihood-ratio p = {p:.2g}). "
-            "Pooled, they spread more widely than any one lot, which distorts the shape: use lots that are alike.",
+            "Pooled, they spread more widely than any one lot, which distorts the shape: give --scales per-lot.",
         )
 
 

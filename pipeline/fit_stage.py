@@ -5,22 +5,37 @@ from functools import lru_cache
 from lotgate.fitting import Analysis, Family, LifeData, analyse
 from lotgate.fitting.analysis import Progress
 from lotgate.fitting.log_rank import compare_lots
+from lotgate.fitting.strata import Strata
 from lotgate.reports.findings import Fitted
 
 from . import checks
+from .modes import exclusion_warnings, fit_modes
 from .reading import Reading
 from .requirement import families_of
 from .spec import Spec
+from .strata import check_levels, far_conditions, strata_of
+
+_MOST_QUESTIONS = 8
 
 
-def fit_file(reading: Reading, spec: Spec, progress: Progress | None, nested: bool = False) -> Fitted:
-    """All the lots of a file as one sample, with the warnings of its reading."""
-    analysis = _analysis(reading.data, spec, progress, nested)
-    lots = compare_lots({lot.name or "": lot.data for lot in reading.lots}) if len(reading.lots) > 1 else None
-    asked = checks.open_questions(reading.lots)
-    return Fitted(
-        analysis, lots, (*reading.warnings, *asked, *checks.pooled_lots(reading, analysis), *analysis.warnings)
+def fit_file(reading: Reading, spec: Spec, progress: Progress | None, is_history: bool) -> Fitted:
+    """All the lots of a file, with the warnings of its reading."""
+    check_levels(reading.lots, spec)
+    per_lot = spec.scales == "per-lot" or (is_history and spec.scales is None)
+    strata = strata_of(reading.lots, spec, per_lot)
+    analysis = _analysis(strata or reading.data, spec, progress, nested=not is_history)
+    by_stress = bool(strata and strata.constants)
+    named = {name: LifeData.pooled(part.data for part in own) for name, own in strata.lots.items()} if strata else None
+    named = named or {lot.name or "": lot.data for lot in reading.lots}
+    warnings = (
+        *reading.warnings,
+        *checks.open_questions(reading.lots)[:_MOST_QUESTIONS],
+        *exclusion_warnings(reading.lots, " in the history" * is_history),
+        *(far_conditions(strata) if strata else checks.pooled_lots(reading, analysis)),
+        *analysis.warnings,
     )
+    lots = compare_lots(named) if len(named) > 1 and not by_stress else None
+    return Fitted(analysis, lots, warnings, () if is_history else fit_modes(reading.lots, spec, per_lot))
 
 
 def fit_lot(data: LifeData, spec: Spec, progress: Progress | None) -> Fitted:
@@ -28,14 +43,14 @@ def fit_lot(data: LifeData, spec: Spec, progress: Progress | None) -> Fitted:
     return Fitted(analysis, None, analysis.warnings)
 
 
-def _analysis(data: LifeData, spec: Spec, progress: Progress | None, nested: bool) -> Analysis:
+def _analysis(data: LifeData | Strata, spec: Spec, progress: Progress | None, nested: bool) -> Analysis:
     shape = tuple((spec.shape or {}).items())
     return _analyse(data, families_of(spec), shape, spec.bootstrap, spec.seed, nested, progress)
 
 
 @lru_cache(maxsize=4)  # several specs may name one history, and lots with no failures are often the same
 def _analyse(
-    data: LifeData,
+    data: LifeData | Strata,
     families: tuple[Family, ...],
     shape: tuple[tuple[str, float], ...],
     bootstrap: int,

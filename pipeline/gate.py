@@ -3,27 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
-from lotgate.fitting import InputError
+from lotgate.fitting import Analysis, InputError, LifeData, Notice
 from lotgate.fitting.analysis import Progress
+from lotgate.plans.acceleration import FactorRange
 from lotgate.plans.assumptions import choose_basis, stated_model
 from lotgate.plans.basis import Basis
+from lotgate.plans.guard import Guard
 from lotgate.plans.planning import make_rule
 from lotgate.plans.rule import DecisionRule, NoPlan
-from lotgate.plans.terms import Terms
+from lotgate.plans.terms import NoPlanError, Terms
 from lotgate.reports.findings import Fitted, Provenance
 
+from .acceleration import check_for_test
 from .fit_stage import fit_file
-from .inputs import Data, read_history, read_lots, read_timed
+from .history import load_history, read_history
+from .inputs import Data, read_lots, read_timed
 from .plausibility import check_against_file
 from .pooling import pooled
 from .provenance import provenance_of
-from .reading import Reading, Upload, load
+from .reading import Lot, Reading, Upload, load
 from .requirement import check_rule, families_of, terms_of
 from .saved_plan import SavedPlan, thaw
 from .spec import FILE_SETTINGS, Spec
+
+_NO_FACTOR = "The history gives no acceleration factor that a plan can rest on."
+_STATE_IT = "Mend the history, or state --activation-energy or --stress-exponent."
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,22 @@ class Gate:
     basis: Basis | None
     """None where the model must come from each lot itself."""
     saved: SavedPlan | None
+    history_as_read: Reading | None = None
+
+    def apart_from(self, lot: Lot) -> Gate:
+        """A history of many lots that holds this one is no independent evidence on it, so it is fitted without it."""
+        reading, is_split = self.history_as_read, self.history and self.history.analysis.strata
+        if not (reading and is_split and lot.data.failures and lot.data in self._in_history):
+            return self
+        if len(others := tuple(each for each in reading.lots if each.data != lot.data)) < len(reading.lots) - 1:
+            return self  # several lots with a few failures at the same readouts are alike by chance
+        notice = Notice("lot-in-history", "The history holds this lot, so the model was fitted to its other lots.")
+        without = replace(reading, lots=others, warnings=(*reading.warnings, notice))
+        return _gate_from(self.spec, self.provenance, without, None) if others else self
+
+    @cached_property
+    def _in_history(self) -> set[LifeData]:
+        return {lot.data for lot in self.history_as_read.lots} if self.history_as_read else set()
 
     @cached_property
     def plan_for(self) -> Callable[[Terms, Basis, int], DecisionRule | NoPlan]:
@@ -75,18 +98,39 @@ def open_gate(
         return Gate(
             spec, saved.plan.terms, provenance_of(spec, files, {}, saved.fingerprint), None, saved.plan.basis, saved
         )
-    terms, stated = terms_of(spec), stated_model(families_of(spec), spec.shape)
-    check_rule(spec, terms)
     history = files.get("history") if history is None else history
+    check_for_test(spec, has_history=history is not None)
+    check_rule(spec, terms_of(spec))
     reading = None if history is None else read_history(history, spec)
     provenance = provenance_of(spec, files, {"history": reading.source} if reading else {})
-    fitted = fit_file(reading, spec, progress) if reading else None
-    analysis = fitted.analysis if fitted else None
+    return _gate_from(spec, provenance, reading, progress)
+
+
+def _gate_from(spec: Spec, provenance: Provenance, history: Reading | None, progress: Progress | None) -> Gate:
+    fitted = fit_file(history, spec, progress, is_history=True) if history else None
+    analysis, stated = fitted.analysis if fitted else None, stated_model(families_of(spec), spec.shape)
+    terms = terms_of(spec, _estimated_constants(analysis) if analysis else None)
     basis = choose_basis(terms, stated, analysis, guard=spec.guard, from_history=True) if fitted or stated else None
-    return Gate(spec, terms, provenance, fitted, basis, None)
+    if analysis and basis and analysis.log_factor is not None:
+        if basis.model is None:
+            why = basis.warnings[0].message if basis.warnings else analysis.reason
+            raise NoPlanError(f"{_NO_FACTOR} {why} {_STATE_IT}")
+        low, high = (isinstance(basis, Guard) and basis.factor_range) or (1.0, 1.0)
+        terms = replace(terms, factor_range=FactorRange(low * terms.acceleration, high * terms.acceleration))
+    return Gate(spec, terms, provenance, fitted, basis, None, history)
+
+
+def _estimated_constants(analysis: Analysis) -> Mapping[str, float] | None:
+    if analysis.strata is None or not analysis.strata.estimated.any():
+        return None
+    if (parameters := analysis.likeliest.parameters) is None:
+        raise NoPlanError(f"{_NO_FACTOR} {analysis.reason} {_STATE_IT}")
+    if refuted := [notice for notice in analysis.warnings if notice.code == "stress-law-rejected"]:
+        raise NoPlanError(f"{_NO_FACTOR} {refuted[0].message} {_STATE_IT}")
+    return parameters
 
 
 def load_files(spec: Spec) -> dict[str, Upload]:
     """The files that the spec names. A saved plan needs no history."""
     wanted = [key for key in FILE_SETTINGS if getattr(spec, key) and not (key == "history" and spec.plan)]
-    return {key: load(getattr(spec, key)) for key in wanted}
+    return {key: (load_history if key == "history" else load)(getattr(spec, key)) for key in wanted}

@@ -13,9 +13,11 @@ from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.fitting.numerics import Array
 from lotgate.reports.source import Source
 
+from .acceleration import stress_settings
 from .read_options import ReadOptions
 from .reading import Lot, Reading, TestTimeNeeded, Upload, read
 from .reading.lives.lots import units_in_all
+from .reading.lives.records import Purpose
 from .spec import Spec
 
 if TYPE_CHECKING:
@@ -36,8 +38,9 @@ def read_data(
     units: int | None,
     judged_at: float | None = None,
     timed: bool = False,
-    pooled: bool = False,
+    **conditions: Any,
 ) -> Reading:
+    """`conditions` are further keywords of `read`."""
     if isinstance(data, Mapping):
         import pandas as pd
 
@@ -48,8 +51,10 @@ def read_data(
     if isinstance(data, str | os.PathLike | Upload) or hasattr(data, "columns"):
         table: Any = data
         return read(
-            table, options, test_time=test_time, unit=unit, units=units, judged_at=judged_at, timed=timed, pooled=pooled
+            table, options, test_time=test_time, unit=unit, units=units, judged_at=judged_at, timed=timed, **conditions
         )
+    if options.mode_column and conditions.get("purpose") != "history":
+        raise InputError("Bare times have no failure modes: give a table, or leave out mode_column.")
     listed = data if isinstance(data, LifeData) else None if units and not np.size(data) else LifeData.from_times(data)
     if units and listed:
         units = units_in_all(units, listed.failures, listed.survivors, timed, options.clock == "test")
@@ -72,14 +77,17 @@ def _in_memory(data: LifeData | None, unit: str | None, test_time: float | None,
     return Reading((Lot(whole, assumed=added),), source, (), added)
 
 
-def read_lots(data: Data, spec: Spec, test_time: float | None, usual_time: float | None) -> Reading:
+def read_lots(
+    data: Data, spec: Spec, test_time: float | None, usual_time: float | None, purpose: Purpose = "lot"
+) -> Reading:
     """`test_time` is stated or agreed; `usual_time` is the default, where the plan does not choose its own."""
+    about: dict[str, Any] = _about_the_test(spec) | {"purpose": purpose}
     try:
-        return read_data(data, spec.read_options, spec.unit, test_time, spec.units, test_time or usual_time)
+        return read_data(data, spec.read_options, spec.unit, test_time, spec.units, test_time or usual_time, **about)
     except TestTimeNeeded:
         if spec.units is None or usual_time is None:
             raise
-    reading = read_data(data, spec.read_options, spec.unit, usual_time, spec.units, usual_time)
+    reading = read_data(data, spec.read_options, spec.unit, usual_time, spec.units, usual_time, **about)
     assumed = Notice(
         "test-time-assumed",
         f"No test time was given, so the units without a time are taken to have survived {usual_time:g}, the "
@@ -92,7 +100,14 @@ def read_timed(data: Data, spec: Spec, test_time: float | None) -> Reading:
     """For a rule that uses every unit's time, and so has no usual one to give a survivor."""
     try:
         return read_data(
-            data, spec.read_options, spec.unit, test_time, spec.units, timed=True, pooled=bool(spec.pool_lots)
+            data,
+            spec.read_options,
+            spec.unit,
+            test_time,
+            spec.units,
+            timed=True,
+            pooled=bool(spec.pool_lots),
+            **_about_the_test(spec),
         )
     except TestTimeNeeded as error:
         if spec.rule != "sequential":
@@ -103,20 +118,7 @@ def read_timed(data: Data, spec: Spec, test_time: float | None) -> Reading:
         ) from None
 
 
-def read_history(data: Data, spec: Spec) -> Reading:
-    """The reading options describe the lot's file, and the history may or may not have the same form."""
-    readings, errors = [], []
-    # One moment for both readings, or the ages in them could differ. A fit needs each unit's own time.
-    shared = {"as_of": spec.moment().isoformat(), "clock": None}
-    for options in dict.fromkeys(each.model_copy(update=shared) for each in (spec.read_options, ReadOptions())):
-        try:
-            readings.append(read_data(data, options, spec.unit, None, None))
-        except InputError as error:
-            errors.append(error)
-    if not readings:
-        raise errors[0]
-    notices = [Notice(each.code, f"In the history: {each.message}") for each in readings[0].warnings]
-    if readings[0].data != readings[-1].data:
-        message = "The reading options also changed how the history was read. Check that they are meant for it."
-        notices.append(Notice("history-options", message))
-    return replace(readings[0], warnings=tuple(notices))
+def _about_the_test(spec: Spec) -> dict[str, Any]:
+    given = {each.kind: each for each in stress_settings(spec) if each.test is not None}
+    heat, stress = given.get("temperature"), given.get("stress")
+    return {"test_temperature": heat and heat.test, "stresses": stress and (stress.use or 0.0, stress.test)}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from lotgate.fitting import LifeData
 
+from .modes import by_mode
 from .reading import Lot, Reading
 from .reading.lives.lots import Question
 
@@ -38,6 +39,9 @@ def _as_one(lots: Sequence[Lot]) -> Lot:
         assumed=sum(lot.assumed for lot in lots),
         unfinished=sum(lot.unfinished for lot in lots),
         pooled={lot.name or "": lot.data for lot in lots},
+        modes={name: LifeData.pooled(parts) for name, parts in by_mode(lots).items()},
+        excluded=_by_label([lot.excluded for lot in lots]),
+        as_recorded=_as_one([lot.as_recorded or lot for lot in lots]) if any(lot.excluded for lot in lots) else None,
     )
 
 

@@ -44,6 +44,12 @@ class ReadOptions(BaseModel):
     failures_column: str | None = _column("the number of failures at each time")
     survivors_column: str | None = _column("the number of passes or suspensions at each time")
     failed_at_column: str | None = _column("failure times, beside a column of the test's length")
+    temperature_column: str | None = _column("each unit's temperature, in the history or the data of a fit")
+    stress_column: str | None = _column("each unit's stress, in the history or the data of a fit")
+    mode_column: str | None = _column("failure modes")
+    exclude_mode: str | None = Field(
+        default=None, description="Failure modes that count as withdrawals, such as a fault of the rig: a comma list."
+    )
     ignore_columns: str | None = Field(
         default=None, description="Columns that change nothing: a comma list of headers or numbers."
     )
@@ -116,6 +122,10 @@ class ReadOptions(BaseModel):
         "failures_column",
         "survivors_column",
         "failed_at_column",
+        "temperature_column",
+        "stress_column",
+        "mode_column",
+        "exclude_mode",
         "ignore_columns",
         "ignore_headings",
         "left_code",

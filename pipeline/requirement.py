@@ -1,7 +1,7 @@
 """From a spec to the terms of a test: which life is required, and by which rule it is to be shown."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from fractions import Fraction
 
@@ -12,6 +12,7 @@ from lotgate.plans.basis import weibull_shape
 from lotgate.plans.criterion import Criterion
 from lotgate.plans.terms import Terms
 
+from .acceleration import factor_of, stress_laws, stress_settings
 from .reading.cells.time_units import TimeUnit, known_unit, named_unit
 from .settings import flag
 from .spec import Spec
@@ -28,13 +29,16 @@ _EXACT = "an exponential law or a stated Weibull shape"
 _STATE_IT = "give --criterion MTBF, or --family weibull with its --shape"
 
 
-def terms_of(spec: Spec) -> Terms:
+def terms_of(spec: Spec, estimates: Mapping[str, float] | None = None) -> Terms:
+    """`estimates` holds the constants of acceleration that a history gave."""
     if not has_requirement(spec):
         raise InputError("The required life is missing: give --life, or `life = ...` in the spec.")
-    values = {field.name: getattr(spec, field.name) for field in fields(Terms)}
+    values = {field.name: getattr(spec, field.name) for field in fields(Terms) if field.name in Spec.model_fields}
     criterion = criterion_of(spec)
     rule = spec.rule or ("times" if criterion.is_mtbf else "count")
     values |= {"life": spec.life or _mtbf(spec), "criterion": criterion, "rule": rule}
+    laws = stress_laws(spec, estimates or {})
+    values |= {"acceleration": factor_of(spec, laws), "stress_laws": laws}
     return Terms(**values)
 
 
@@ -83,6 +87,11 @@ def _misfits(spec: Spec, terms: Terms) -> Iterator[str]:
             "--clock test hides the age of each unit, so it needs an exponential law and --rule times or sequential. "
             "Give --criterion MTBF, or write each unit's own running time into the file."
         )
+    estimated = [flag(e.constant) for e in stress_settings(spec) if e.stated is None and e.test != e.use]
+    if estimated and rule != "count":
+        exact = ["--rule sequential"] * (rule == "sequential") + ["--clock test"] * (spec.clock == "test")
+        for name in exact + given("c", "total_time"):
+            yield f"{name} cannot allow for an estimated acceleration: leave it out, or state {estimated[0]}."
     if rule == "count":
         for name in given("total_time", "stopped_at", "pool_lots"):
             yield f"{name} has no part in a count of failures at the test time: give --rule times, or leave it out."

@@ -9,6 +9,7 @@ import numpy as np
 
 from lotgate.fitting import InputError, Model, Notice, get_family
 from lotgate.fitting.region import ConfidenceRegion
+from lotgate.plans.acceleration import FactorRange
 from lotgate.plans.basis import Basis, DistributionFree, KnownShape
 from lotgate.plans.count_model import CountModel
 from lotgate.plans.designs import Option
@@ -23,12 +24,13 @@ from lotgate.reports.findings import version
 from .reading import Upload
 from .requirement import criterion_of, terms_of
 from .settings import flag
-from .spec import Spec
+from .spec import AccelerationSettings, Spec
 
 FORMAT = 1
 _KIND = "lotgate plan"
 _BINDING = (
-    *(field.name for field in fields(Terms) if field.name != "clock"),
+    *(field.name for field in fields(Terms) if field.name != "clock" and field.name in Spec.model_fields),
+    *AccelerationSettings.model_fields,
     "reliability",
     "family",
     "shape",
@@ -62,9 +64,15 @@ def freeze(result: Result) -> dict[str, Any]:
         "guard": guard and {"shift": guard.shift, "unseen": guard.unseen},
         "plausible": [
             {"family": region.family.name, "distance": region.distance.tolist(), "shapes": region.shapes.T.tolist()}
+            | ({} if region.log_factor is None else {"log_factor": region.log_factor.tolist()})
             for region in (guard.regions if guard else ())
         ],
     }
+    if constants := {law.constant: law.value for law in plan.terms.stress_laws if law.estimated}:
+        content["estimated"] = {
+            "constants": constants,
+            "range": plan.terms.factor_range and vars(plan.terms.factor_range),
+        }
     return {"fingerprint": _fingerprint(content), **content}
 
 
@@ -79,7 +87,10 @@ def thaw(file: Upload, spec: Spec) -> tuple[Spec, SavedPlan]:
     fingerprint, content = _open(file)
     try:
         agreed = Spec.model_validate(content["settings"])
-        plan = _rule(content, replace(terms_of(agreed), clock=spec.clock))
+        estimated = content.get("estimated", {})
+        factor_range = FactorRange(**estimated["range"]) if estimated.get("range") else None
+        terms = terms_of(agreed, estimated.get("constants"))
+        plan = _rule(content, replace(terms, clock=spec.clock, factor_range=factor_range))
         warnings = tuple(Notice(**warning) for warning in content["warnings"])
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
@@ -136,6 +147,7 @@ def _basis(content: dict[str, Any], terms: Terms) -> Basis:
             get_family(each["family"]),
             np.reshape(each["shapes"], (-1, len(each["distance"]))).T,
             np.array(each["distance"]),
+            np.array(each["log_factor"]) if "log_factor" in each else None,
         )
         for each in content["plausible"]
     ]

@@ -51,9 +51,16 @@ class Settings(TypedDict, total=False):
     max_units: int
     max_time: float
     acceleration: float
+    test_temperature: float | str
+    use_temperature: float | str
+    activation_energy: float
+    test_stress: float
+    use_stress: float
+    stress_exponent: float
     plan: StrPath
     family: str | Sequence[str]
     shape: str | Mapping[str, float]
+    scales: Literal["per-lot", "one"]
     bootstrap: int
     seed: int
     guard: bool
@@ -85,6 +92,10 @@ class Settings(TypedDict, total=False):
     failures_column: str | int
     survivors_column: str | int
     failed_at_column: str | int
+    temperature_column: str | int
+    stress_column: str | int
+    mode_column: str | int
+    exclude_mode: str | int | Sequence[str | int]
     ignore_columns: str | int | Sequence[str | int]
     ignore_headings: str | Sequence[str]
     failure_counts: Literal["new", "cumulative"]

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from .read_options import ReadOptions
+from .temperatures import LOOKS_LIKE_KELVIN, celsius
 
 
 def _no_boolean(value: object) -> object:
@@ -20,6 +21,16 @@ def _as_label(value: object) -> object:
     return value if value is None or isinstance(value, list | dict) else str(value)
 
 
+def _as_temperature(value: object) -> object:
+    """In °C. One that is hot enough to be taken for kelvin keeps its unit, so that it can be read back."""
+    degrees, has_unit = celsius(str(value))
+    if degrees < LOOKS_LIKE_KELVIN:
+        return degrees
+    if not has_unit:
+        raise ValueError(f"looks like kelvin: write {degrees:g}K if it is, or {degrees:g}C if not")
+    return f"{degrees:.12g}C"
+
+
 _Number = BeforeValidator(_no_boolean)
 Positive = Annotated[float, _Number, Field(ge=1e-200, le=1e200)]
 Cost = Annotated[float, _Number, Field(ge=0, le=1e100)]
@@ -27,6 +38,7 @@ Probability = Annotated[float, _Number, Field(gt=0, lt=1)]
 Count = Annotated[int, _Number, Field(ge=1, le=10**12)]
 Failures = Annotated[int, _Number, Field(ge=0, le=10**12)]
 StageFailures = Annotated[int, _Number, Field(ge=0, le=10_000)]
+Temperature = Annotated[float | str, BeforeValidator(_as_temperature)]
 Label = Annotated[str, BeforeValidator(_as_label), Field(max_length=300)]
 
 
@@ -87,16 +99,34 @@ class PlanSettings(BaseModel):
     hour_cost: Cost | None = Field(default=None, description="The cost of running the test for one unit of time.")
     max_units: Count | None = Field(default=None, description="The most units that the cheapest plan may use.")
     max_time: Positive | None = Field(default=None, description="Its longest test; by default ten times the life.")
-    acceleration: Annotated[float, _Number, Field(ge=1e-12, le=1e12)] = Field(
-        default=1.0, description="The time in use that one unit of time on test is worth."
-    )
     plan: Path | None = Field(default=None, description="A saved plan, to be applied exactly.")
+
+
+class AccelerationSettings(BaseModel):
+    acceleration: Annotated[float, _Number, Field(ge=1e-12, le=1e12)] = Field(
+        default=1.0, description="The time in use that one unit of time on test is worth; it multiplies the laws below."
+    )
+    test_temperature: Temperature | None = Field(default=None, description="On test, in °C, or as in 398K or 257F.")
+    use_temperature: Temperature | None = Field(default=None, description="In use, in °C, or as in 328K or 131F.")
+    activation_energy: Annotated[float, _Number, Field(ge=0, le=3)] | None = Field(
+        default=None, description="For the Arrhenius law, in eV; 1 eV is 96.5 kJ/mol."
+    )
+    test_stress: Positive | None = Field(
+        default=None, description="On test: a voltage, a load, a humidity or a swing of temperature."
+    )
+    use_stress: Positive | None = Field(default=None, description="The same stress in use, in the same unit.")
+    stress_exponent: Annotated[float, _Number, Field(ge=0, le=200)] | None = Field(
+        default=None, description="Life falls as the stress to the power of minus this."
+    )
 
 
 class ModelSettings(BaseModel):
     family: str | None = Field(default=None, description="A family, a comma list or all; by default twelve.")
     shape: dict[str, Annotated[float, _Number]] | None = Field(
         default=None, description="Stated shapes of one family, such as theta=3,gamma=2."
+    )
+    scales: Literal["per-lot", "one"] | None = Field(
+        default=None, description="per-lot or one; by default each lot of a history has its own, and a fit has one."
     )
     bootstrap: Annotated[int, _Number, Field(ge=0, le=100_000)] = Field(
         default=999, description="The refits behind each p-value; 0 skips them."
@@ -120,7 +150,9 @@ class ModelSettings(BaseModel):
 
 
 class HistorySettings(BaseModel):
-    history: Path | None = Field(default=None, description="Earlier life data to fit; by default the lot itself.")
+    history: Path | None = Field(
+        default=None, description="Earlier life data: a file, or a folder of lots; by default the lot itself."
+    )
     guard: bool = Field(default=True, description="Allow for the shape being estimated; the papers do not.")
 
 
@@ -141,7 +173,9 @@ class ReportSettings(BaseModel):
         return value.lower() if isinstance(value, str) else value
 
 
-class Spec(ReadOptions, ReportSettings, HistorySettings, ModelSettings, PlanSettings, RequirementSettings):
+class Spec(
+    ReadOptions, ReportSettings, HistorySettings, ModelSettings, AccelerationSettings, PlanSettings, RequirementSettings
+):
     """All settings, validated."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")

@@ -19,11 +19,12 @@ from lotgate.plans.sampling.group import full_groups
 from lotgate.plans.stated_law import StatedLaw, stated_law
 from lotgate.plans.terms import Terms
 from lotgate.plans.verdict import decide
-from lotgate.reports.findings import FitFindings, Fitted, LotFindings, PlanFindings, Provenance
+from lotgate.reports.findings import Exclusion, FitFindings, Fitted, LotFindings, PlanFindings, Provenance
 
 from . import checks
 from .fit_stage import fit_file, fit_lot
 from .gate import Gate
+from .modes import exclusion_warnings, fit_modes
 from .plausibility import stopped_later
 from .provenance import provenance_of, with_lot
 from .reading import Lot, Reading, Upload
@@ -41,18 +42,26 @@ class _Judged:
 
 def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> LotFindings:
     """Raises `InputError` for a lot that passes only under one of the plausible readings of its file."""
+    gate = gate.apart_from(lot)
     judged = _judge(gate, reading, lot, progress)
     judged = _without_second_chance(gate, reading, lot, judged)
     asked = _unsettled_questions(gate, reading, lot, judged)
     warnings = (*asked, *reading.warnings, *_lot_warnings(gate, lot, judged), *_plan_warnings(gate, judged.rule))
-    warnings += tuple(stopped_later(lot.data, gate.terms))
+    warnings += (*stopped_later(lot.data, gate.terms), *exclusion_warnings([lot]))
     name = lot.name or PurePath(reading.source.name).stem
     provenance = with_lot(gate.provenance, reading)
     decision, law = judged.decision, None if isinstance(judged.rule, NoPlan) else judged.rule.basis
     if law and law.name == "stated" and (life := decision.demonstrated.life):
         rate = _in_fit(law.model, life, gate.terms, provenance)
         decision = replace(decision, demonstrated=replace(decision.demonstrated, failure_rate=rate))
-    return LotFindings(provenance, warnings, name, lot.data, judged.fitted, judged.rule, decision, lot.pooled)
+    findings = LotFindings(provenance, warnings, name, lot.data, judged.fitted, judged.rule, decision, lot.pooled)
+    if not lot.modes:
+        return findings
+    exclusion = None
+    if whole := lot.as_recorded:
+        counted = _without_second_chance(gate, reading, whole, _judge(gate, reading, whole)).decision
+        exclusion = Exclusion(lot.excluded, counted.verdict, counted.reason)
+    return replace(findings, modes=fit_modes([lot], gate.spec), exclusion=exclusion)
 
 
 def plan_ahead(gate: Gate) -> PlanFindings:
@@ -73,11 +82,10 @@ def fit_alone(spec: Spec, files: Mapping[str, Upload], reading: Reading, progres
         )
     provenance = provenance_of(spec, files, {"data": reading.source})
     terms = terms_of(spec) if has_requirement(spec) else None
-    fitted = fit_file(reading, spec, progress, nested=True)
+    fitted = fit_file(reading, spec, progress, is_history=False)
     far_out = checks.extrapolations(fitted.estimates(terms, provenance))
-    return FitFindings(
-        provenance, (*fitted.warnings, *far_out), fitted, terms, _stated(spec, reading.data, terms, provenance)
-    )
+    stated = None if fitted.analysis.strata else _stated(spec, reading.data, terms, provenance)
+    return FitFindings(provenance, (*fitted.warnings, *far_out), fitted, terms, stated)
 
 
 def _stated(spec: Spec, data: LifeData, terms: Terms | None, provenance: Provenance) -> StatedLaw | None:

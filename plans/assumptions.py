@@ -7,7 +7,7 @@ import numpy as np
 from lotgate.fitting import Analysis, Family, LifeData, Model, Notice, fit_family
 from lotgate.fitting.numerics import quiet
 
-from .basis import Basis, DistributionFree, KnownShape
+from .basis import Basis, DistributionFree, KnownShape, no_such_life
 from .criterion import Criterion
 from .guard import Guard, plausible
 from .terms import Terms
@@ -34,18 +34,23 @@ def choose_basis(
 ) -> Basis:
     """The stated law; or else the guard, or the selected fit, where the analysis bears one; or else no model."""
     criterion = terms.criterion
-    if stated is not None:
+    is_estimated = analysis is not None and analysis.log_factor is not None
+    if stated is not None and not is_estimated:
         basis: Basis = KnownShape(criterion, stated)
     elif analysis and (estimated := _estimated(terms, analysis, guard, from_history)):
         basis = estimated
         basis.warnings = tuple(_warnings(terms, basis, analysis))
-        if not from_history and _hazard_falls(analysis.data):
+        if not from_history and _hazard_falls(analysis.best.lives):
             basis.horizon = analysis.data.last_time
         if terms.life_on_test > basis.horizon:
             basis = DistributionFree(criterion)
             basis.warnings = (_FALLING_HAZARD,)
     else:
         return DistributionFree(criterion)
+    if not stated and basis.model and _is_out_of_reach(criterion, basis.model):
+        notice = Notice("no-such-life", f"{no_such_life(criterion, basis.model)} No model is used.")
+        basis = DistributionFree(criterion)
+        basis.warnings = (notice,)
     if analysis and from_history:
         basis.first_failure = _first_failure(criterion, analysis)
     return basis
@@ -55,17 +60,23 @@ def _estimated(terms: Terms, analysis: Analysis, guard: bool, from_history: bool
     criterion, candidates, selected = terms.criterion, analysis.candidates, analysis.selected
     if terms.rule == "times" and not from_history and analysis.data.failures < FEWEST_TO_BOUND:
         return None
-    if analysis.shape_test:  # some of the shapes are stated
-        partly = analysis.shape_test.fixed
-        candidates, selected = (partly,), partly if partly.fit.status == "fitted" else None
+    if analysis.shape_test:  # some of the shapes are stated, or all but the acceleration
+        selected = analysis.shape_test.fixed if analysis.shape_test.fixed.fit.status == "fitted" else None
     elif all(candidate.rejected or candidate.fit.model is None for candidate in candidates):
         return None
-    model = selected.fit.model if selected else next((each.fit.model for each in candidates if each.fit.model), None)
+    model = analysis.likeliest.model
     if model and selected and not guard:
         return KnownShape(criterion, model, "fitted")
     if model and (regions := plausible(analysis, terms, from_history))[0]:
         return Guard(criterion, model, *regions, terms.confidence, from_history, _is_unseen(criterion, analysis))
     return None
+
+
+def _is_out_of_reach(criterion: Criterion, model: Model) -> bool:
+    """Whether no scale gives a lot the required life. A heavy tail's infinite mean is no such case, being a limit."""
+    if criterion.fraction is None:
+        return criterion.name == "mean" and bool(np.isfinite(model.family.final_log_odds(model.shapes)))
+    return not np.isfinite(criterion.log_value(model.family, model.shapes))
 
 
 def _hazard_falls(data: LifeData) -> bool:
@@ -76,10 +87,10 @@ def _hazard_falls(data: LifeData) -> bool:
 
 @quiet
 def _first_failure(criterion: Criterion, analysis: Analysis) -> float:
-    best = analysis.shape_test.fixed if analysis.shape_test else analysis.selected or analysis.candidates[0]
-    if (model := best.fit.model) is None:
+    if (model := analysis.likeliest.model) is None:
         return 0.0
-    return float(analysis.data.end.min() / np.exp(model.log_scale + criterion.log_value(model.family, model.shapes)))
+    lives = analysis.likeliest.lives if analysis.strata else analysis.data
+    return float(lives.end.min() / np.exp(model.log_scale + criterion.log_value(model.family, model.shapes)))
 
 
 def _is_unseen(criterion: Criterion, analysis: Analysis) -> bool:
@@ -88,7 +99,7 @@ def _is_unseen(criterion: Criterion, analysis: Analysis) -> bool:
 
 
 def _warnings(terms: Terms, basis: Basis, analysis: Analysis) -> Iterator[Notice]:
-    data, criterion = analysis.data, terms.criterion
+    data, criterion = analysis.likeliest.lives, terms.criterion
     if basis.name == "fitted":
         yield Notice(
             "unguarded",
@@ -105,7 +116,9 @@ def _warnings(terms: Terms, basis: Basis, analysis: Analysis) -> Iterator[Notice
         yield Notice(
             "percentile-in-tail",
             f"The {criterion.label} lies before the first failure that {data.units:,} units can be expected to "
-            "show, so the plan rests on the families' lower tails. A test of exactly the life needs no model.",
+            "show, so the plan rests on the families' lower tails."
+            + " A test of exactly the life needs no model."
+            * (analysis.log_factor is None),
         )
 
 

@@ -27,6 +27,20 @@ def weibull_shape(model: Model | None) -> float | None:
     return model.shapes[0] if model.family.name == "weibull" else _FIXED_SHAPES.get(model.family.name)
 
 
+def no_such_life(criterion: Criterion, model: Model) -> str:
+    """Why a law under which the life is 0 or infinite cannot carry a plan."""
+    law = f"this {model.family.name} law"
+    if criterion.fraction is None:
+        return (
+            f"The mean of {law} is infinite, so no test can tell one mean life from another. Require the median or a "
+            "percentile, as in --criterion B10."
+        )
+    why = (
+        "infinite, as too few units ever fail" if criterion.log_value(model.family, model.shapes) > 0 else "below zero"
+    )
+    return f"The {criterion.label} of {law} is {why}, whatever its scale. Choose another family or another percentile."
+
+
 @dataclass(frozen=True)
 class Chance:
     """A probability of failure that may itself be uncertain: values along the last axis, with their weights."""
@@ -114,10 +128,8 @@ class KnownShape(Basis):
 
     def band(self, time_ratio: Array) -> tuple[Array, Array]:
         if (chance := self.likely(time_ratio)) is None:
-            raise NoPlanError(
-                f"The mean of this {self.model and self.model.family.name} law is infinite, so no test can tell "
-                "one mean life from another. Require the median or a percentile, as in --criterion B10."
-            )
+            assert self.model is not None
+            raise NoPlanError(no_such_life(self.criterion, self.model))
         return chance, chance
 
 

@@ -48,10 +48,9 @@ class Criterion:
         return family.log_mean(shapes) if self.name == "mean" else np.zeros(())
 
     def log_values(self, region: ConfidenceRegion) -> Array:
-        """The same for each of its shapes."""
-        if self.name == "mean":
-            return region.log_mean
-        return np.broadcast_to(self.log_value(region.family, list(region.shapes.T)), region.distance.shape)
+        """The same for each of its shapes. A model with a larger acceleration factor has that much more life in use."""
+        lives = region.log_mean if self.name == "mean" else self.log_value(region.family, list(region.shapes.T))
+        return np.broadcast_to(lives if region.log_factor is None else lives + region.log_factor, region.distance.shape)
 
     @quiet
     def least_failed(self, time_ratio: Array) -> Array:

@@ -37,13 +37,14 @@ def plausible(analysis: Analysis, terms: Terms, independent: bool) -> tuple[tupl
     """The plausible models, and the shift of their distances from the normal scores."""
     (scores, at_z), data = _scores(terms.confidence), analysis.data
     if not independent and terms.rule == "times":
-        distance = critical_distance(terms.confidence, data.failures, terms.ended_by_failure(data), data.failures)
+        failures = analysis.best.prepared.shape_failures
+        distance = critical_distance(terms.confidence, data.failures, terms.ended_by_failure(data), failures)
         levels = np.array([min(scores[at_z], distance), distance, distance + _BEYOND_Z])
         tenfolds = np.clip(np.log10(0.1 / (terms.criterion.fraction or 0.1)), 0.0, 2.0)
         return analysis.confidence_regions(levels, distance, SLACK_FOR_LOT + _SLACK_FOR_TAIL * float(tenfolds)), 0.0
     if not independent:
         return analysis.confidence_regions(scores[[at_z]], float(scores[at_z]), SLACK_FOR_LOT), 0.0
-    shift = _SMALL_SAMPLE_BIAS / max(data.failures, 1) ** 0.5
+    shift = _SMALL_SAMPLE_BIAS / max(analysis.best.prepared.shape_failures, 1) ** 0.5
     return analysis.confidence_regions(scores + shift, float(scores[at_z] + shift), _SLACK_FOR_HISTORY), shift
 
 
@@ -82,7 +83,7 @@ class Guard(Basis):
         lowest = self._extremes(time_ratio)[0]
         if self.unseen:
             lowest = np.minimum(lowest, lowest[..., self._at_z, None])
-        return self._chance(lowest, self.criterion.least_failed(time_ratio))
+        return self._chance(lowest, self.criterion.least_failed(time_ratio) * (not self.factor_range))
 
     def at_most(self, time_ratio: Array) -> Chance:
         return self._chance(self._extremes(time_ratio)[1], np.ones_like(time_ratio))
@@ -90,6 +91,14 @@ class Guard(Basis):
     def band(self, time_ratio: Array) -> tuple[Array, Array]:
         low, high = self._extremes(time_ratio)
         return low[..., self._at_z], high[..., self._at_z]
+
+    @cached_property
+    def factor_range(self) -> tuple[float, float] | None:
+        """Where the acceleration is estimated, its least and greatest within z, as multiples of the likeliest."""
+        if not (logs := [region.log_factor for region in self.regions if region.log_factor is not None]):
+            return None
+        inside = np.concatenate(logs)[self._distance <= self._levels[self._at_z] + 1e-9]
+        return float(np.exp(inside.min(initial=0.0))), float(np.exp(inside.max(initial=0.0)))
 
     @cached_property
     def plausible(self) -> tuple[ConfidenceRegion, ...]:
@@ -126,6 +135,8 @@ class Guard(Basis):
         odds = self._odds(time_ratio)[..., order]
         low = np.fmin.accumulate(np.fmin.reduceat(odds, firsts, axis=-1), axis=-1)[..., reached]
         high = np.fmax.accumulate(np.fmax.reduceat(odds, firsts, axis=-1), axis=-1)[..., reached]
+        if self.factor_range:  # each model has a life on test of its own
+            return np.fmax(expit(low), 0.0), np.fmin(expit(high), 1.0)
         ratio = time_ratio[..., None]
         low = np.fmax(expit(low), self.criterion.least_failed(ratio))
         return self.criterion.pin(ratio, low), self.criterion.pin(ratio, np.fmin(expit(high), 1.0))
@@ -143,15 +154,13 @@ class Guard(Basis):
 
     @quiet
     def _odds(self, time_ratio: Array) -> Array:
-        """Under every model. As a law's mean tends to infinity, all its units fail before any part of it."""
-        log_ratio = np.log(time_ratio)[..., None]
-        return np.concatenate(
-            [
-                np.where(np.isposinf(life), np.inf, region.family.log_odds(log_ratio + life, list(region.shapes.T)))
-                for region, life in zip(self.regions, self._log_lives, strict=True)
-            ],
-            axis=-1,
-        )
+        """Under every model. As a law's life tends to infinity, all units that can fail do so before any part of it."""
+        log_ratio, odds = np.log(time_ratio)[..., None], []
+        for region, life in zip(self.regions, self._log_lives, strict=True):
+            shapes = list(region.shapes.T)
+            at_last = region.family.final_log_odds(shapes)
+            odds.append(np.where(np.isposinf(life), at_last, region.family.log_odds(log_ratio + life, shapes)))
+        return np.concatenate(odds, axis=-1)
 
     def _model_at(self, index: int) -> Model:
         for region in self.regions:

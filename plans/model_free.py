@@ -33,7 +33,7 @@ def shortfall(terms: Terms, data: LifeData) -> Shortfall | None:
     A unit that may have outlived the life is taken to have done so. A mean has no such test, since a rare, very long
     life could make up for any sample (Bahadur and Savage 1956).
     """
-    fraction, failures = terms.criterion.fraction, int(data.count[data.end <= terms.life_on_test].sum())
+    fraction, failures = terms.criterion.fraction, int(data.count[data.end <= terms.surely_within_life].sum())
     if fraction is None or not failures:
         return None
     if lot_size := _lot_size(terms, data):
@@ -53,6 +53,8 @@ def model_free_risk(terms: Terms, data: LifeData, test_time: float) -> float:
     average of Π(1 - s + s·time / life) over stakes s, whose expectation is at most 1 (Kaplan 1987).
     """
     criterion, life = terms.criterion, terms.life_on_test
+    if terms.factor_range:
+        return 1.0
     if criterion.name == "mean" and test_time <= life:
         log_gains = [data.count @ np.log1p(stake * (data.start / life - 1.0)) for stake in _STAKES]
         return min(float(np.exp(np.log(len(_STAKES)) - np.logaddexp.reduce(log_gains))), 1.0)

@@ -40,7 +40,8 @@ def other_shape(terms: Terms, basis: Basis, data: LifeData) -> OtherShape | None
         return None
     distance = critical_distance(terms.confidence, data.failures, terms.ended_by_failure(data), data.failures)
     regions = confidence_regions([free], np.array([distance]), distance, 0.0)
-    bound = terms.acceleration * PlausibleModels(data, regions, False).lower_bound(terms.criterion.log_values, distance)
+    factor = terms.factor_range.lower if terms.factor_range else terms.acceleration
+    bound = factor * PlausibleModels(data, regions, False).lower_bound(terms.criterion.log_values, distance)
     return OtherShape(free.family.name, free.model.named_shapes, found[2], bound) if bound < terms.life else None
 
 

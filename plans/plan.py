@@ -65,7 +65,8 @@ class Plan(DecisionRule):
 
     @property
     def model_free(self) -> bool:
-        return super().model_free or bool(self.terms.criterion.fraction is not None and self.time_ratio == 1.0)
+        lasts_the_life = self.time_ratio == 1.0 and not self.terms.factor_range
+        return super().model_free or bool(self.terms.criterion.fraction is not None and lasts_the_life)
 
     @property
     def instructions(self) -> tuple[str, ...]:

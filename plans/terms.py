@@ -8,6 +8,7 @@ import numpy as np
 from lotgate.fitting import InputError, LifeData
 from lotgate.fitting.numerics import Array
 
+from .acceleration import FactorRange, StressLaw
 from .criterion import Criterion
 
 
@@ -17,7 +18,7 @@ class NoPlanError(InputError):
 
 @dataclass(frozen=True)
 class Terms:
-    """The fields are the settings of the same names."""
+    """The fields are the settings of the same names, but for the last two. `acceleration` is the whole factor."""
 
     life: float
     criterion: Criterion
@@ -46,6 +47,9 @@ class Terms:
     total_time: float | None = None
     stopped_at: Literal["time", "failure"] | None = None
     clock: Literal["unit", "test"] | None = None
+    stress_laws: tuple[StressLaw, ...] = ()
+    factor_range: FactorRange | None = None
+    """Where the acceleration is estimated. No test is then known to last the life, so nothing is free of the model."""
 
     @property
     def consumer_risk(self) -> float:
@@ -59,6 +63,11 @@ class Terms:
     def life_on_test(self) -> float:
         """The time on test that equals the required life in use."""
         return float(f"{self.life / self.acceleration:.15g}") if self.acceleration != 1.0 else self.life
+
+    @property
+    def surely_within_life(self) -> float:
+        """A failure by this time on test came within the required life, whatever the doubt about the factor."""
+        return self.life / self.factor_range.upper if self.factor_range else self.life_on_test
 
     @property
     def time(self) -> float:

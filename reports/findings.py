@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -44,6 +45,25 @@ class Provenance:
         return self.settings.get("unit") or next(filter(None, named), None)
 
 
+@dataclass(frozen=True)
+class ModeFit:
+    """One failure mode, with the failures of all others as withdrawals."""
+
+    mode: str
+    failures: int
+    excluded: bool
+    fit: Fit | None
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """The failures that counted as withdrawals, by mode, and the decision had they counted."""
+
+    failures: Mapping[str, LifeData]
+    verdict: str
+    reason: str
+
+
 @dataclass(frozen=True, eq=False)
 class Fitted:
     """What the fit, test and select stages made of one file. All the lots under a spec share their history's."""
@@ -52,15 +72,25 @@ class Fitted:
     lots: LotComparison | None
     """Where the file holds several."""
     warnings: tuple[Notice, ...]
+    modes: tuple[ModeFit, ...] = ()
     _estimates: dict[object, tuple[Estimate, ...]] = field(default_factory=dict, init=False)
 
     @property
     def selected(self) -> Fit | None:
         return self.analysis.selected.fit if self.analysis.selected else None
 
+    @property
+    def estimated(self) -> Fit | None:
+        """The fit behind the estimates. Several scales get theirs from the one family that was named, come what may."""
+        analysis = self.analysis
+        if not analysis.strata:
+            return self.selected
+        fit = analysis.likeliest
+        return fit if fit.status == "fitted" and (self.selected or len(analysis.candidates) == 1) else None
+
     def estimates(self, terms: Terms | None, provenance: Provenance) -> tuple[Estimate, ...]:
         """The selected model's parameters, B-lives, mean and reliability, with intervals."""
-        if self.selected is None:
+        if (fit := self.estimated) is None:
             return ()
         fraction = terms.criterion.fraction if terms else None
         percents = {1.0, 10.0, 50.0, round(100.0 * (fraction or 0.5), 12)}
@@ -68,11 +98,17 @@ class Fitted:
         asked = (
             provenance.settings["confidence"],
             tuple(sorted(percents)),
-            (terms.life_on_test,) if terms and one_unit else (),
+            (self._life(terms),) if terms and one_unit else (),
         )
         if asked not in self._estimates:
-            self._estimates[asked] = estimates(self.selected, *asked)
+            self._estimates[asked] = estimates(fit, *asked)
         return self._estimates[asked]
+
+    def _life(self, terms: Terms) -> float:
+        """The required life at the model's condition, which is that of use for each stress that it was fitted to."""
+        fitted = {each.name for each in self.analysis.strata.constants} if self.analysis.strata else set()
+        logs = [law.log_factor for law in terms.stress_laws if law.constant in fitted]
+        return float(f"{terms.life_on_test * math.exp(sum(logs)):.12g}") if logs else terms.life_on_test
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,6 +172,8 @@ class LotFindings(_Findings):
     decision: Decision
     pooled: Mapping[str, LifeData] = field(default_factory=dict)
     """The lots that were judged as one."""
+    modes: tuple[ModeFit, ...] = ()
+    exclusion: Exclusion | None = None
 
     @property
     def agreed(self) -> bool:
@@ -156,6 +194,10 @@ Findings = FitFindings | PlanFindings | LotFindings
 
 def rule_of(findings: Findings) -> DecisionRule | None:
     return None if isinstance(findings, FitFindings) or isinstance(findings.rule, NoPlan) else findings.rule
+
+
+def modes_of(findings: Findings) -> tuple[ModeFit, ...]:
+    return findings.modes if isinstance(findings, LotFindings) else findings.fitted.modes if findings.fitted else ()
 
 
 def estimates_of(findings: Findings) -> tuple[Estimate, ...]:

@@ -6,6 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from lotgate.fitting import Estimate, Notice
 from lotgate.fitting.goodness.distance_tests import DistanceTest
+from lotgate.fitting.scale_tests import StressLawTest
+from lotgate.plans.acceleration import StressLaw
 from lotgate.plans.designs import Option
 from lotgate.plans.early_failures import EarlyFailures
 from lotgate.plans.model_free import Shortfall
@@ -156,6 +158,54 @@ class LogRankJson(_Part):
     lots: dict[str, DataJson]
 
 
+class CommonShapeJson(RatioJson):
+    family: str
+    separate_loglik: float
+
+
+class LevelJson(DataJson):
+    lot: str | None
+    temperature: float | None = None
+    stress: float | None = None
+    scale: float | None
+
+
+class ScalesJson(_Part):
+    family: str
+    reference_lot: str | None
+    corrected: dict[str, float | None] | None
+    parts: list[LevelJson]
+    common_shape: CommonShapeJson | None
+    stress_law: StressLawTest | None
+
+
+class AccelerationJson(_Part):
+    factor: float
+    laws: list[StressLaw]
+    lower: float | None = None
+    upper: float | None = None
+
+
+class ModeJson(_Part):
+    mode: str
+    failures: int
+    excluded: bool
+    fit: FitJson | None
+
+
+class ExcludedJson(_Part):
+    mode: str
+    start: float
+    end: float
+    count: int
+
+
+class ExclusionJson(_Part):
+    failures: list[ExcludedJson]
+    verdict: Literal["accept", "reject", "inconclusive"]
+    reason: str
+
+
 class ResultJson(_Part):
     format: Literal[1]
     verdict: Literal["accept", "reject", "inconclusive"] | None = None
@@ -180,6 +230,10 @@ class ResultJson(_Part):
     shape_test: ShapeTestJson | None = None
     nested_tests: list[NestedTestJson] = Field(default_factory=list)
     log_rank: LogRankJson | None = None
+    scales: ScalesJson | None = None
+    acceleration: AccelerationJson | None = None
+    modes: list[ModeJson] = Field(default_factory=list)
+    without_exclusion: ExclusionJson | None = None
     warnings: list[Notice]
     sources: dict[str, Source]
     settings: dict[str, Any]

@@ -4,11 +4,14 @@ from typing import Any
 
 from lotgate.fitting import Analysis, Model
 from lotgate.fitting.analysis import Candidate
+from lotgate.fitting.scale_tests import models_of
+from lotgate.fitting.stratified import Stratified
+from lotgate.plans.acceleration import KINDS
 from lotgate.plans.guard import Guard
 from lotgate.plans.rule import DecisionRule
 
 from . import schema
-from .findings import Findings, FitFindings, LotFindings, estimates_of, rule_of, version
+from .findings import Exclusion, Findings, FitFindings, LotFindings, estimates_of, modes_of, rule_of, version
 
 _RISKS = ("test_time", "consumer_risk", "producer_risk", "min_ratio")
 
@@ -24,11 +27,17 @@ def as_schema(findings: Findings) -> schema.ResultJson:
         parts |= {"lot": findings.name, "evidence": vars(evidence) | vars(evidence.objections)}
         parts |= {"times": decision.times, "running": decision.running} if decision.times else {}
         parts |= {"pooled": findings.pooled} if findings.pooled else {}
+        parts |= {"without_exclusion": _exclusion(findings.exclusion)} if findings.exclusion else {}
     if isinstance(findings, FitFindings):
         parts |= {"stated_law": findings.stated} if findings.stated else {}
     else:
         parts["rule"] = findings.terms.rule
         parts["plan"] = _plan(findings, rule) if (rule := rule_of(findings)) else None
+        if (terms := findings.terms).acceleration != 1.0 or terms.stress_laws:
+            bounds = vars(terms.factor_range) if terms.factor_range else {}
+            parts["acceleration"] = {"factor": terms.acceleration, "laws": terms.stress_laws, **bounds}
+    if modes := modes_of(findings):
+        parts["modes"] = [vars(mode) | {"fit": mode.fit and _fit(Candidate(mode.fit, None))} for mode in modes]
     if fitted := findings.fitted:
         parts |= _analysis(fitted.analysis) | {"estimates": estimates_of(findings)}
         parts |= {"log_rank": fitted.lots} if fitted.lots else {}
@@ -80,9 +89,43 @@ def _analysis(analysis: Analysis) -> dict[str, Any]:
     if shape_test := analysis.shape_test:
         test = vars(shape_test.test) if shape_test.test else dict.fromkeys(("statistic", "df", "p", "p_bootstrap"))
         parts["shape_test"] = test | {"fit": _fit(shape_test.fixed)}
+    if analysis.strata and analysis.best.model:
+        parts["scales"] = _scales(analysis)
     if analysis.nested_tests:
         parts["nested_tests"] = [vars(each) | vars(each.test) for each in analysis.nested_tests]
     return parts
+
+
+def _scales(analysis: Analysis) -> dict[str, Any]:
+    fit, strata, tests = analysis.best, analysis.strata, analysis.scale_tests
+    assert strata is not None
+    assert isinstance(fit.prepared, Stratified)
+    kinds = [KINDS[constant.name] for constant in strata.constants]
+    counts = ({name: getattr(part.data, name) for name in schema.DataJson.model_fields} for part in strata.parts)
+    parts = [
+        own
+        | dict(zip(kinds, part.level, strict=True))
+        | {"lot": part.lot or None, "scale": model and model.parameters["scale"]}
+        for own, part, model in zip(counts, strata.parts, models_of(fit), strict=True)
+    ]
+    shape = tests.common_shape
+    return {
+        "family": fit.family.name,
+        "reference_lot": fit.prepared.reference.name or None,
+        "corrected": None if fit.corrected is fit else fit.corrected.parameters,
+        "parts": parts,
+        "common_shape": shape and vars(shape) | vars(shape.test),
+        "stress_law": tests.stress_law,
+    }
+
+
+def _exclusion(exclusion: Exclusion) -> dict[str, Any]:
+    failures = [
+        {"mode": mode, "start": start, "end": end, "count": count}
+        for mode, data in exclusion.failures.items()
+        for start, end, count in zip(data.start.tolist(), data.end.tolist(), data.count.tolist(), strict=True)
+    ]
+    return vars(exclusion) | {"failures": failures}
 
 
 def _fit(candidate: Candidate) -> schema.FitJson:
@@ -90,8 +133,8 @@ def _fit(candidate: Candidate) -> schema.FitJson:
     parts: dict[str, Any] = {"family": fit.family.name, "status": fit.status}
     if fit.reason:
         parts["reason"] = fit.reason
-    if fit.model and candidate.goodness:
+    if fit.model:
         parts |= {name: getattr(fit, name) for name in ("parameters", "loglik", "aic", "aicc", "bic", "hqic")}
-        parts |= vars(candidate.goodness)
+        parts |= vars(candidate.goodness) if candidate.goodness else {}
         parts |= {"log_scale": fit.model.log_scale, "standard_errors": candidate.standard_errors}
     return schema.FitJson.model_validate(parts)

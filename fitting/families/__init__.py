@@ -8,9 +8,10 @@ from ..messages import InputError
 from .base import LOGARITHMIC_TAIL, Family, Shape, Shapes
 from .exponential_like import Exponential, GeneralizedExponential, Gompertz, NadarajahHaghighi, Weibull
 from .gamma_like import Gamma, GeneralizedGamma
-from .normal_like import BirnbaumSaunders, InverseGaussian, Lognormal
+from .normal_like import BirnbaumSaunders, InverseGaussian, Lognormal, Normal
 from .power_tailed import Burr12, ExpInverseRayleigh, Frechet, LengthBiasedLomax, LogLogistic
 from .transforms import MarshallOlkin, SpecialCase
+from .weibull_like import DefectiveWeibull, Weibull3
 
 __all__ = ["Family", "FamilyChoice", "Shape", "Shapes", "get_families", "get_family", "register_family"]
 
@@ -54,14 +55,16 @@ _ON_REQUEST = (
     Burr12(),
     GeneralizedGamma(),
 )
-_catalogue: dict[str, Family] = {family.name: family for family in (*_DEFAULT, *_ON_REQUEST)}
+# Each says that some lives are 0 or endless, or that none ends early. Only an engineer can vouch for that.
+_BY_NAME_ONLY = (Weibull3(), Normal(), DefectiveWeibull())
+_catalogue: dict[str, Family] = {family.name: family for family in (*_DEFAULT, *_ON_REQUEST, *_BY_NAME_ONLY)}
 
 
 def register_family(family: Family) -> None:
     """Make a `family` of your own available by its name, and part of `all`."""
     if not re.fullmatch(r"[a-z][a-z0-9_-]*", getattr(family, "name", "")) or family.name == "all":
         raise InputError("Give the family a `name` of lower-case letters, digits and dashes, other than 'all'.")
-    if family.name in _catalogue:
+    if _catalogue.get(family.name) not in (None, *_BY_NAME_ONLY):  # a program may have had its own of those names first
         raise InputError(f"A family named '{family.name}' exists already: choose another name.")
     if len(family.shapes) > 2 or "scale" in family.shape_names:
         raise InputError("A family may have at most two shapes, and none may be named 'scale'.")
@@ -81,12 +84,15 @@ def get_family(name: str | Family) -> Family:
 
 
 def get_families(choice: FamilyChoice = None) -> tuple[Family, ...]:
-    """The families in `choice`: a list or comma list, 'all' for the catalogue, or None for the twelve defaults."""
+    """The families in `choice`: a list or comma list, None for the twelve defaults, or 'all'.
+
+    'all' leaves out weibull3, normal and defective-weibull, which must be named.
+    """
     if choice is None:
         return _DEFAULT
     if isinstance(choice, str):
         if choice.strip().lower() == "all":
-            return tuple(_catalogue.values())
+            return tuple(family for family in _catalogue.values() if family not in _BY_NAME_ONLY)
         choice = [name for name in choice.split(",") if name.strip()]
     if not choice:
         raise InputError("No family is named: give a name such as weibull, a comma list, or all.")

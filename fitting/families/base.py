@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..messages import InputError
-from ..numerics import Array, quiet, softplus
+from ..numerics import Array, expit, quiet, softplus
 
 Shapes = Sequence[Any]
 """One number or array for each shape; they broadcast against each other and against x."""
@@ -22,11 +22,11 @@ class AbruptLimit(str):
 
 @dataclass(frozen=True)
 class Shape:
-    """A shape parameter, greater than `lower`.
+    """A shape parameter, between `lower` and `upper`.
 
-    The solver searches log(shape - lower) within `reach`. `low` and `high` name the law that the
-    family tends to at each end: a likelihood that rises to a named end is a `limit`, and one that
-    rises to an unnamed end is a `no-fit`.
+    The solver searches log(shape - lower), or its log odds if it has an upper end, within `reach`. `low` and `high`
+    name the law that the family tends to at each end: a likelihood that rises to a named end is a `limit`, and one
+    that rises to an unnamed end is a `no-fit`.
     """
 
     name: str
@@ -34,6 +34,17 @@ class Shape:
     low: str | None = None
     high: str | None = None
     reach: tuple[float, float] = (-14.0, 30.0)
+    upper: float = np.inf
+
+    def unbounded(self, value: Array | float) -> Array:
+        """The shape on the scale that is searched."""
+        return np.log(value - self.lower) - (np.log(self.upper - value) if self.upper < np.inf else 0.0)
+
+    def value(self, unbounded: Array | float) -> Array:
+        """The inverse of `unbounded`."""
+        if self.upper < np.inf:
+            return self.lower + (self.upper - self.lower) * expit(unbounded)
+        return self.lower + np.exp(unbounded)
 
 
 class Family(ABC):
@@ -72,6 +83,14 @@ class Family(ABC):
         total = peak + np.log(np.exp(terms - peak[..., None]).sum(axis=-1))
         return np.where(terms[..., -1] < total - 20.0, total, np.inf)
 
+    def final_log_odds(self, shapes: Shapes) -> Array:
+        """Of ever failing."""
+        return np.asarray(np.inf)
+
+    def log_multiples(self, shapes: Shapes) -> dict[str, Array]:
+        """The times by which the field describes this law, if the scale is not one, as logs of multiples of it."""
+        return {}
+
     @quiet
     def invert(self, odds: Array, shapes: Shapes, guess: Array) -> Array:
         """Solve log_odds(x) = odds from `guess`, by Newton steps kept inside a bracket."""
@@ -100,15 +119,14 @@ class Family(ABC):
 
     def check_shapes(self, values: Mapping[str, float]) -> None:
         """Refuse names that this family lacks and values outside their range."""
-        lowest = {shape.name: shape.lower for shape in self.shapes}
+        shapes = {shape.name: shape for shape in self.shapes}
         for name, value in values.items():
-            if name not in lowest:
-                known = f"its shapes are {', '.join(lowest)}" if lowest else "it has none, so leave it out"
+            if (shape := shapes.get(name)) is None:
+                known = f"its shapes are {', '.join(shapes)}" if shapes else "it has none, so leave it out"
                 raise InputError(f"The {self.name} family has no shape named '{name}': {known}.")
-            if not lowest[name] < value < np.inf:
-                raise InputError(
-                    f"{name} = {value:g} is not a {self.name} shape: give a finite value above {lowest[name]:g}."
-                )
+            if not shape.lower < value < shape.upper:
+                limits = f"above {shape.lower:g}" + f" and below {shape.upper:g}" * (shape.upper < np.inf)
+                raise InputError(f"{name} = {value:g} is not a {self.name} shape: give a finite value {limits}.")
 
     def __repr__(self) -> str:
         return f"<{self.name} family>"

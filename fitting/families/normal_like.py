@@ -37,6 +37,28 @@ class Lognormal(Family):
         return np.square(shapes[0]) / 2.0
 
 
+class Normal(Family):
+    """G = Φ((z - 1) / cv); the scale is the mean. It is not truncated: Φ(-1 / cv) of its mass lies below zero."""
+
+    name = "normal"
+    shapes = (Shape("cv", reach=(-30.0, 6.0)),)
+
+    def log_odds(self, x: Array, shapes: Shapes) -> Array:
+        return odds_of_score(np.expm1(x) / shapes[0])
+
+    def log_density(self, x: Array, shapes: Shapes) -> Array:
+        return x - 0.5 * (np.expm1(x) / shapes[0]) ** 2 - (np.log(shapes[0]) + _LOG_ROOT_2PI)
+
+    def log_quantile(self, odds: Array, shapes: Shapes) -> Array:
+        return np.log1p(np.maximum(shapes[0] * score_of_odds(odds), -1.0))
+
+    def log_mean(self, shapes: Shapes) -> Array:
+        return np.zeros(np.shape(shapes[0]))
+
+    def log_multiples(self, shapes: Shapes) -> dict[str, Array]:
+        return {"mean": self.log_mean(shapes), "sd": np.log(shapes[0])}
+
+
 class BirnbaumSaunders(Family):
     """G = Φ((√z - 1/√z) / alpha); the scale is the median."""
 

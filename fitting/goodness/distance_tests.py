@@ -42,7 +42,7 @@ def goodness_of(fit: Fit, design: Design, positions: Steps, replicates: int, see
     data, parent = fit.data, parent_of(fit, design)
     assert fit.model is not None
     seen = parent.experiment.observed
-    shown = TimedExperiment(data, fit.prepared.centre).observed if is_timed(data) else seen
+    shown = TimedExperiment(data, fit.prepared.centre).whole if is_timed(data) else seen
     statistics = shown.distances(parent.likelihood, parent.likelihood.point(fit.model)[None])[0]
     complete = is_timed(data) and not data.survivors
     known = known_p_values(statistics, data.units) if complete and np.isfinite(statistics).all() else None

@@ -1,18 +1,27 @@
 """Work out from the data what kind of experiment gave them, so that the bootstrap can repeat it."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from ..data import LifeData
+from ..likelihood import Likelihood
 from ..nonparametric import is_timed
 from ..numerics import Array
 from ..sample import fittable
 from .grouped import GroupedExperiment
 from .timed import TimedExperiment, TimedTrials
 
-Experiment = TimedExperiment | GroupedExperiment
 Trials = TimedTrials | GroupedExperiment
+
+
+class Experiment(Protocol):
+    @property
+    def observed(self) -> Trials: ...
+
+    def repeat(self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator) -> Trials: ...
+
 
 MOST_TIMED = 500
 """Beyond so many failures and distinct stops, times are counted in cells: the bootstrap's work stays bounded."""
@@ -29,13 +38,29 @@ class Design:
     experiments: tuple[Experiment, ...]
 
 
+def lot_experiment(lot: LifeData, centre: float, step: float, visits: Array) -> Experiment:
+    """A small lot shows too little of how it was recorded, so it takes the `step` or the `visits` of its file."""
+    if is_timed(lot) and lot.failures + lot.survived.sum() <= MOST_TIMED:
+        return TimedExperiment(lot, centre, step)
+    failed = ~lot.survived
+    skipped = np.searchsorted(visits, lot.end[failed]) - np.searchsorted(visits, lot.start[failed], "right")
+    if lot.exact.any() or skipped.any() or not 0 < len(visits) <= _MOST_CELLS:
+        return design_of(lot, centre).experiments[0]
+    return _counted(lot, visits[visits <= lot.last_time] if lot.survivors else visits, centre)
+
+
+def rounding_step(data: LifeData) -> float:
+    """To which the failure times were rounded, if ties show it; or 0."""
+    values = data.end[data.exact]
+    return _common_step(values) if len(values) < data.failures else 0.0
+
+
 def design_of(data: LifeData, centre: float) -> Design:
     if not data.end[data.exact].any():  # failures at time 0 alone are no record of times
         data = fittable(data)
     if not (data.exact | data.survived).all():
         return Design("inspection", (_inspected(data, centre),))
-    values = data.end[data.exact]
-    step = _common_step(values) if len(values) < data.failures else 0.0
+    values, step = data.end[data.exact], rounding_step(data)
     if len(values) > 1 and len(values) <= (1.0 - _COARSE_TIES) * data.failures:
         return Design("rounded", _rounded(data, centre, step))
     if is_timed(data) and data.failures + data.survived.sum() <= MOST_TIMED:

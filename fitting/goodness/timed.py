@@ -1,6 +1,6 @@
 """Experiments that record each failure's time: how to repeat one, and how far a model is from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..sample import Sample
 
 _QUANTILE_NODES = 1025
 _BLOCK = 12_000
+_MOST_TRIMMED, _FAILURES_KEPT = 0.2, 0.6
 
 
 @dataclass(frozen=True)
@@ -26,14 +27,43 @@ class TimedTrials:
     units: float
 
     @classmethod
+    def of_lives(cls, failed: Array, failures: Array, stops: Array, survivors: Array) -> "TimedTrials":
+        """From the log times of failures and of survivors in any order, each with its weights."""
+        order = np.argsort(np.where(failures > 0, failed, np.inf), axis=1)[:, : (failures > 0).sum(axis=1).max()]
+        times, weight = (np.take_along_axis(each, order, axis=1) for each in (failed, failures))
+        times = np.maximum.accumulate(np.where(weight > 0, times, times[:, :1]), axis=1)
+        sample = Sample(times, weight, stops, np.arange(stops.shape[1]), survivors)
+        order = np.argsort(np.c_[times, stops], axis=1, kind="stable")
+        leaving = np.take_along_axis(np.c_[weight, survivors], order, axis=1)
+        at_risk = np.cumsum(leaving[:, ::-1], axis=1)[:, ::-1][order < times.shape[1]].reshape(times.shape)
+        return cls.of(sample, at_risk, float(at_risk[:, 0].mean()))
+
+    @classmethod
     def of(cls, sample: Sample, at_risk: Array, units: float) -> "TimedTrials":
         level = product_limit(sample.exact_weight, at_risk)
         followed = np.where(sample.survivor_weight > 0, sample.points, -np.inf).max(axis=1, initial=-np.inf)
-        return cls(sample, level, np.where(level[:, -1] < 1.0, followed, np.inf), units)
+        return cls(
+            sample, level, np.where(level[:, -1] < 1.0, np.maximum(followed, sample.exact[:, -1]), np.inf), units
+        )
 
     @property
     def failures(self) -> Array:
         return self.sample.exact_weight.sum(axis=1)
+
+    def trimmed(self, units: float) -> "TimedTrials":
+        """Up to the last time at which so many `units` were at risk, but with most of the failures."""
+        if units <= 1:
+            return self
+        sample, count = self.sample, len(self.sample.exact)
+        parts = ((sample.exact, sample.points), (sample.exact_weight, sample.survivor_weight))
+        times, weight = (np.hstack([np.broadcast_to(a, (count, a.shape[1])) for a in pair]) for pair in parts)
+        order = np.argsort(-times, axis=1)
+        enough = (np.cumsum(np.take_along_axis(weight, order, axis=1), axis=1) >= units).argmax(axis=1)
+        most = (np.cumsum(sample.exact_weight, axis=1) >= _FAILURES_KEPT * self.failures[:, None]).argmax(axis=1)
+        rows = np.arange(count)
+        end = np.maximum(times[rows, order[rows, enough]], sample.exact[rows, most])
+        level = np.maximum.accumulate(np.where(sample.exact <= end[:, None], self.level, 0.0), axis=1)
+        return replace(self, level=level, end=np.where(level[:, -1] < 1.0, end, np.inf))
 
     def distances(self, likelihood: Likelihood, points: Array) -> Array:
         """KS, AD and CvM between the estimate and each point's model, as exact integrals over F."""
@@ -45,7 +75,8 @@ class TimedTrials:
         step, found = max(1, _BLOCK // width), []
         for first in range(0, count, step):
             rows = slice(first, first + step)
-            odds = likelihood.family.log_odds(self.sample.exact[rows] - location[rows], [s[rows] for s in shapes])
+            times = np.minimum(self.sample.exact[rows], end[rows])
+            odds = likelihood.family.log_odds(times - location[rows], [s[rows] for s in shapes])
             found.append(_distances(odds, self.level[rows] if len(self.level) > 1 else self.level, end_odds[rows, 0]))
         return np.concatenate(found) * (1.0, self.units, self.units)
 
@@ -64,6 +95,16 @@ def _distances(odds: Array, after: Array, end_odds: Array) -> Array:
     return np.column_stack([ks, ad, cvm])
 
 
+def noisy_tail(data: LifeData) -> float:
+    """How many of the last units at risk a test leaves out.
+
+    After withdrawals the Kaplan-Meier curve ends in a few large steps. They would swamp the distances, and the
+    bootstrap repeats them so poorly that a 5% test would reject 2% of true models.
+    """
+    withdrawn = data.survived & (data.start > 0) & (data.start < data.end[~data.survived].max())
+    return min(_MOST_TRIMMED * data.units, 2.0 * float(data.count[withdrawn].sum()))
+
+
 @dataclass(frozen=True)
 class TimedExperiment:
     """Failure times with right censoring, rounded to `resolution` if that is not 0."""
@@ -74,6 +115,10 @@ class TimedExperiment:
 
     @cached_property
     def observed(self) -> TimedTrials:
+        return self.whole.trimmed(noisy_tail(self.data))
+
+    @cached_property
+    def whole(self) -> TimedTrials:
         sample = Sample.of(self.data, self.centre)
         units = float(sample.exact_weight.sum() + sample.survivor_weight.sum())
         return TimedTrials.of(sample, on_test(self.data)[None, self.data.exact], units)
@@ -84,7 +129,7 @@ class TimedExperiment:
         at_last_failure = len(stops) == 1 and stops[0] == seen.exact[0, -1] and seen.exact_weight[0, -1] == 1
         if not len(stops) or at_last_failure:
             return self._until_enough_failures(likelihood, point, count, rng)
-        return self._with_withdrawals(likelihood, point, count, rng)
+        return self._with_withdrawals(likelihood, point, count, rng).trimmed(noisy_tail(self.data))
 
     def _until_enough_failures(
         self, likelihood: Likelihood, point: Array, count: int, rng: np.random.Generator

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from lotgate.fitting import InputError
 
+from ..history import files_in
 from ..output import sha256
 from ..reading import load
 from .inbox import Folder, is_settled, stamp_of
@@ -34,14 +36,23 @@ def pending_files(folders: Sequence[Folder], ledger: Ledger, settle: float, redo
     """Also notes, in the caller's transaction, the histories and the files that were only touched."""
     histories = {folder.rules.history.resolve() for folder in folders if folder.rules.history}
     history_names = {path.name for path in histories} | {f.rules.history.name for f in folders if f.rules.history}
+
+    @cache
+    def is_ready(history: Path) -> bool:
+        return all(is_settled(path, settle) for path in (files_in(history) if history.is_dir() else [history]))
+
+    inherited: set[int] = set()
     for folder in folders:
         rules = folder.rules
-        history_is_ready = "history" not in rules.files or (rules.history and is_settled(rules.history, settle))
+        history_is_ready = "history" not in rules.files or (rules.history and is_ready(rules.history))
+        # A spec's own folder holds lots to decide, even if it is also their history.
+        is_history = id(rules) in inherited and folder.path.resolve() in histories
+        inherited.add(id(rules))
         for name in folder.names:
             path, key = folder.path / name, folder.key_of(name)
             with suppress(FileNotFoundError):  # taken away since the folder was listed
                 stamp, seen = stamp_of(path), ledger.seen(key)
-                if name in history_names and path.resolve() in histories:
+                if is_history or (name in history_names and path.resolve() in histories):
                     if not seen or seen["stamp"] != stamp:  # so that it is no lot when a newer history replaces it
                         ledger.mark(key, stamp, _digest(path), "", "history")
                     continue

@@ -7,13 +7,22 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from ..read_options import ReadOptions
-from ..spec import HistorySettings, ModelSettings, PlanSettings, ReportSettings, RequirementSettings, Spec
+from ..spec import (
+    AccelerationSettings,
+    HistorySettings,
+    ModelSettings,
+    PlanSettings,
+    ReportSettings,
+    RequirementSettings,
+    Spec,
+)
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 _PANELS = {
     "Requirement": RequirementSettings.model_fields,
     "Plan": PlanSettings.model_fields,
+    "Acceleration": AccelerationSettings.model_fields,
     "Model": ModelSettings.model_fields | HistorySettings.model_fields,
     "Report": ReportSettings.model_fields,
     "Reading the file": ReadOptions.model_fields,
@@ -21,6 +30,7 @@ _PANELS = {
 EVERY_SETTING = tuple(key for keys in _PANELS.values() for key in keys)
 FIT_SETTINGS = (
     *("life", "criterion", "reliability", "confidence", "unit", "test_time", "units", "stopped_at"),
+    *("use_temperature", "activation_energy", "use_stress", "stress_exponent"),
     *(*ModelSettings.model_fields, *ReportSettings.model_fields, *ReadOptions.model_fields),
 )
 TABLE_SETTINGS = ("criterion", "reliability", "producer_risk", "count_model", "n", "lot_size", "family", "shape")

@@ -23,7 +23,7 @@ from .lives.checks.together import with_joint_question
 from .lives.claims import Claims
 from .lives.interpret import Interpretation, interpret
 from .lives.lots import Lot, lot_without_rows
-from .lives.records import Conditions
+from .lives.records import Conditions, Purpose
 from .lives.serials import Serials
 from .table.body import columns_of
 from .table.columns import Column
@@ -62,13 +62,17 @@ def read(
     judged_at: float | None = None,
     timed: bool = False,
     pooled: bool = False,
+    purpose: Purpose = "lot",
+    test_temperature: float | None = None,
+    stresses: tuple[float, float] | None = None,
 ) -> Reading:
     """Read life data from a path ("-" is standard input), a file's bytes or a DataFrame.
 
     Times are converted to `unit` where the input names another. Survivors with no time survived
     `test_time`, as did the rest of `units`, the size of each lot in a file of failures only. Failures will be
     counted at `judged_at`, by default the test time, unless the lot is `timed`: judged by all its times.
-    `pooled` lots will be judged as one.
+    `pooled` lots will be judged as one. The data of a history or a fit are split by level of stress, and those of a
+    lot are checked against the `test_temperature` and the `stresses` in use and on test.
     Raises InputError for anything that cannot be read for certain.
     """
     options = options or ReadOptions()
@@ -86,6 +90,7 @@ def read(
         conditions = Conditions(
             test_time, None if timed else judged_at or test_time, unit, units, timed, options.clock == "test", pooled
         )
+        conditions = replace(conditions, purpose=purpose, test_temperature=test_temperature, stresses=stresses)
         found, roles, time_unit = _lots(*_table(source, options, account), options, conditions, account)
     except InputError as error:
         raise type(error)(f"{account.name}: {error}") from None

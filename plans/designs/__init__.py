@@ -45,7 +45,7 @@ def design_for(terms: Terms) -> Callable[[DesignProblem], Design]:
 
 def model_free_test(terms: Terms, most_units: int | None = None) -> str | None:
     """The test of exactly a percentile life, in words, unless it takes more than `most_units`."""
-    if terms.criterion.fraction is None:
+    if terms.criterion.fraction is None or terms.factor_range:
         return None
     simple = Terms(terms.life_on_test, terms.criterion, terms.confidence, c=terms.c)
     try:

@@ -11,6 +11,7 @@ from .drift import Drift, drift_of
 from .rows import Row
 from .switching import Inspection, inspection_after
 
+_CONDITIONS = ("unit", "acceleration", "test_temperature", "test_stress", "exclude_mode")
 _RECENT = 100
 
 
@@ -55,7 +56,7 @@ class Card:
     def drift(self) -> Drift | None:
         """Fractions failed compare only at one time on test, so only lots tested like the latest are taken."""
         timed = [row for row in self.originals if row.test_time]
-        tests = [(row.test_time, row.requirement.get("acceleration"), row.requirement.get("unit")) for row in timed]
+        tests = [(row.test_time, *map(row.requirement.get, _CONDITIONS)) for row in timed]
         seen = [row.observed for row, test in zip(timed, tests, strict=True) if test == tests[-1]][-_RECENT:]
         return drift_of([each["failures"] for each in seen], [each["units"] for each in seen])
 

@@ -14,15 +14,17 @@ from .. import limits
 from ..account import Account
 from ..cells.headers import words_of
 from ..cells.values import plain, quoted
-from ..table.columns import Column, Flags, Indices
+from ..table.columns import Column, Flags, Floats, Indices
 from ..table.layout import Layout
 from ..table.numbers import decimal_mark
 from .conversion import Conversion
+from .levels import stresses, temperatures
 from .records import Conditions, Doubt, Lives
 from .topics import Topic, topic_of
 
 ROLES = ("time", "start", "end", "failed_at", "status", "count", "failures", "survivors", "id", "lot", "stage", "group")
-_OPTIONS = {role: f"{role}_column" for role in ROLES}
+_DESCRIPTIONS = ("temperature", "stress", "mode")
+_OPTIONS = {role: f"{role}_column" for role in (*ROLES, *_DESCRIPTIONS)}
 _LABELS = ("lot", "stage", "group")
 
 
@@ -54,10 +56,16 @@ class Claims:
         wanted = {role: name for role, key in _OPTIONS.items() if (name := getattr(options, key)) is not None}
         self.settled = set(wanted)
         """The roles that an option has filled or left empty."""
-        self.roles = {role: _named(columns, role, name) for role, name in wanted.items() if name.casefold() != "none"}
+        # One spec serves the lots and their history: a lot needs no column of stress, and a history none of modes.
+        optional = {"lot": ("temperature", "stress"), "history": ("mode",), "fit": ()}[conditions.purpose]
+        self.roles = {
+            role: _named(columns, role, name)
+            for role, name in wanted.items()
+            if name.casefold() != "none" and (role not in optional or _is_there(columns, name))
+        }
         vouched = _vouched(columns, options.ignore_columns) if options.ignore_columns else []
         for column in self.roles.values():
-            shared = [flag_of(role) for role in self.roles if self.roles[role] is column]
+            shared = [flag_of(role) for role in self.roles if self.roles[role] is column and role != "mode"]
             if len(shared := shared + ["--ignore-columns"] * (column in vouched)) > 1:
                 raise InputError(f"{' and '.join(shared)} both name {column}. Give each its own column.")
         if vouched:
@@ -86,7 +94,9 @@ class Claims:
     @cached_property
     def mark(self) -> str:
         """The decimal mark. A shape claims its columns of numbers before it asks."""
-        numeric = [column for role, column in self.roles.items() if role not in ("status", "id", *_LABELS)]
+        numeric = [
+            column for role, column in self.roles.items() if role not in ("status", "id", *_LABELS, *_DESCRIPTIONS)
+        ]
         mark = self.options.decimal or decimal_mark(numeric, self._delimiter, self.account)
         if mark == ",":
             self.account.format.append("decimal comma")
@@ -114,8 +124,25 @@ class Claims:
 
     @cached_property
     def lots(self) -> Indices:
-        """Each row's lot, numbered from 0."""
-        return self.labels["lot"].codes if "lot" in self.labels else np.zeros(self.rows, np.intp)
+        """Each row's lot, numbered from 0. Each level of stress within a lot counts as one."""
+        codes = self.labels["lot"].codes if "lot" in self.labels else np.zeros(self.rows, np.intp)
+        codes = combined(codes, *(np.unique(values, return_inverse=True)[1] for values in self.levels.values()))
+        if self.levels and codes.max() >= limits.MAX_LABELS:
+            raise InputError(f"it has more than {limits.MAX_LABELS:,} levels of stress. Round them.")
+        return codes
+
+    @cached_property
+    def levels(self) -> dict[str, Floats]:
+        """Each row's temperature and stress, where the data are to be split by them."""
+        if self.conditions.purpose == "lot":
+            return {}
+        return {role: self.level_in(role) for role in ("temperature", "stress") if role in self.roles}
+
+    def level_in(self, role: str) -> Floats:
+        column = self.roles[role]
+        if role == "temperature":
+            return temperatures(column)
+        return stresses(column, self.options.decimal or ("," if self._delimiter == ";" else "."))
 
     @cached_property
     def samples(self) -> Indices:
@@ -167,6 +194,14 @@ def _vouched(columns: Sequence[Column], wanted: str) -> list[Column]:
         if (c.header.text and as_list(c.header.text) in names)
         or (f",{c.number}," in names and str(c.number) not in headers)
     ]
+
+
+def _is_there(columns: Sequence[Column], name: str) -> bool:
+    """A number says nothing of which column it means in another kind of file."""
+    try:
+        return bool(_named(columns, "", name)) and not name.isdecimal()
+    except InputError:
+        return False
 
 
 def _named(columns: Sequence[Column], role: str, name: str) -> Column:

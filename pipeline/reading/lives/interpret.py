@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .ages import ages_of
+from .checks.described import check_modes, check_test_conditions
 from .checks.patterns import (
     check_found_at_readout,
     check_repeated_survivors,
@@ -16,6 +17,7 @@ from .checks.rows import Rows
 from .checks.unclaimed import check_unclaimed
 from .claims import Claims, split
 from .lots import Lot, gather_lots
+from .modes import modes_of, with_mode_as_status
 from .other_readings import counted_once, found_at_readouts
 from .records import Lives, TestTimeNeeded
 from .replacements import check_clock, check_late_starts, on_test_clock
@@ -34,6 +36,7 @@ class Interpretation:
 
 def interpret(claims: Claims) -> Interpretation:
     lives = _timed(claims, next(found for read in SHAPES if (found := read(claims)) is not None))
+    lives = with_mode_as_status(claims, lives)
     claims.refuse_uncounted()
     claims.claim_labels()
     if claims.conditions.on_test_clock:
@@ -45,12 +48,15 @@ def interpret(claims: Claims) -> Interpretation:
     lives = _as_stated(claims, lives, is_log=identity.units is not None)
     rows = Rows(claims, lives, identity)
     check_unclaimed(rows)
+    modes = modes_of(claims, lives, identity.units)
+    check_modes(rows, modes)
+    check_test_conditions(rows)
     check_repeated_survivors(rows)
     check_found_at_readout(claims, lives if identity.units is None else one_per_unit(lives, identity.units))
     ages = ages_of(claims, lives, identity.units)
     check_late_starts(claims, lives, ages)
     check_row_of_totals(claims, lives)
-    lots, added = gather_lots(claims, lives, identity.units, ages)
+    lots, added = gather_lots(claims, lives, identity.units, ages, modes)
     warn_of_doubtful_status(claims, lives)
     warn_of_lone_long_time(claims, lives)
     is_cut_short = ages and (lives.survived & (ages.oldest[lives.row] < lives.start)).any()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..cells.values import quoted
 from ..table.columns import Indices
 from .ages import Ages
 from .claims import Claims, Labels, split
+from .modes import Modes
 from .records import Conditions, Lives, TestTimeNeeded
 from .unit_log import one_per_unit
 
@@ -24,6 +25,14 @@ class Lot(LotSample):
     name: str | None = None
     """None if the file has no lot column."""
     questions: tuple[Question, ...] = ()
+    level: Mapping[str, float] = field(default_factory=dict, compare=False)
+    """The temperature and the stress of these units, where a history or a fit is split by them."""
+    modes: Mapping[str, LifeData] = field(default_factory=dict, compare=False)
+    """For each failure mode, all the units, with those that failed otherwise as withdrawn."""
+    excluded: Mapping[str, LifeData] = field(default_factory=dict, compare=False)
+    """The failures that `data` holds as withdrawals, by mode."""
+    as_recorded: Lot | None = field(default=None, compare=False)
+    """The lot with those failures counted."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +44,12 @@ class Question:
     """The lot if it does mean more; None where that cannot be worked out, so that any acceptance depends on it."""
 
 
-def gather_lots(claims: Claims, lives: Lives, units: Indices | None, ages: Ages | None) -> tuple[tuple[Lot, ...], int]:
+def gather_lots(
+    claims: Claims, lives: Lives, units: Indices | None, ages: Ages | None, modes: Modes | None
+) -> tuple[tuple[Lot, ...], int]:
     """The lots in order of appearance, and how many survivors `--units` added. `units` is each row's, in a log."""
-    names: list[str | None] = [*claims.labels["lot"].names] if "lot" in claims.labels else [None]
+    firsts, labels = np.unique(claims.lots, return_index=True)[1], claims.labels.get("lot")
+    names = [labels.names[labels.codes[row]] if labels else None for row in firsts]
 
     def by_lot(whole: Lives) -> dict[int, Lives]:
         whole = whole.only(whole.count > 0) if units is None else one_per_unit(whole, units)
@@ -46,7 +58,16 @@ def gather_lots(claims: Claims, lives: Lives, units: Indices | None, ages: Ages 
         return {int(claims.lots[whole.row[own[0]]]): whole.only(own) for own in split(claims.lots[whole.row])}
 
     def lot_of(number: int, own: Lives, rest: int) -> Lot:
-        return _lot(names[number], own, rest, claims.conditions, claims.labels, ages)
+        def built(entries: Lives) -> Lot:
+            return _lot(names[number], entries, rest, claims.conditions, claims.labels, ages)
+
+        lot = replace(built(own), level={role: float(values[firsts[number]]) for role, values in claims.levels.items()})
+        if modes is None:
+            return lot
+        by_mode = {name: built(entries).data for name, entries in modes.by_mode(own).items()}
+        if not (excluded := {name: _data(entries) for name, entries in modes.left_out(own).items()}):
+            return replace(lot, modes=by_mode)
+        return replace(built(modes.counted(own)), level=lot.level, modes=by_mode, excluded=excluded, as_recorded=lot)
 
     listed, nothing = by_lot(lives), lives.only(np.arange(0))
     owns = [listed.get(number, nothing) for number in range(len(names))]

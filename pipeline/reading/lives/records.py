@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from lotgate.fitting import InputError, Notice
 
 from ..table.columns import Flags, Floats, Indices
+
+Purpose = Literal["lot", "history", "fit"]
 
 
 class TestTimeNeeded(InputError):
@@ -32,6 +35,10 @@ class Conditions:
     on_test_clock: bool = False
     pooled: bool = False
     """Whether the file's lots will be judged as one."""
+    purpose: Purpose = "lot"
+    test_temperature: float | None = None
+    stresses: tuple[float, float] | None = None
+    """In use and on test."""
 
 
 @dataclass(frozen=True)

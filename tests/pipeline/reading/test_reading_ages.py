@@ -5,7 +5,8 @@ import datetime as dt
 import pytest
 
 from lotgate.fitting import InputError, LifeData
-from lotgate.pipeline.inputs import read_data, read_history
+from lotgate.pipeline.history import read_history
+from lotgate.pipeline.inputs import read_data
 from lotgate.pipeline.read_options import ReadOptions
 from lotgate.pipeline.reading import Upload
 from lotgate.pipeline.settings import load_spec

@@ -1,0 +1,126 @@
+"""Read a history: one file, or a folder with a file for each lot."""
+
+import io
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path, PurePath
+
+from lotgate.fitting import InputError, Notice
+from lotgate.reports.source import Source
+
+from .inputs import Data, read_data
+from .output import sha256
+from .read_options import ReadOptions
+from .reading import SUFFIXES, Lot, Reading, Upload, load
+from .reading.upload import as_text, check_length
+from .spec import Spec
+
+_FOLDER = b"lotgate history folder"
+_MOST_WARNINGS = 8
+_FOR_ANY_FORM = ("temperature_column", "stress_column", "mode_column", "exclude_mode")
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Its data files, without those that are hidden or in subfolders."""
+    try:
+        found = [path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and path.is_file()]
+    except OSError as error:
+        raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
+    return sorted(path for path in found if not path.name.startswith((".", "~$")))
+
+
+def load_history(path: Path) -> Upload:
+    """A folder is packed into one archive, which can be hashed, kept and read again like any file."""
+    if not path.is_dir():
+        return load(path)
+    if not (files := files_in(path)):
+        raise InputError(f"{path} holds no data files. Put a file for each lot in it, or name one file.")
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.comment = _FOLDER
+        for upload in map(load, files):
+            entry = zipfile.ZipInfo(upload.name)
+            entry.create_system = 0  # so that the hash is the same on every system
+            archive.writestr(entry, upload.content)
+            check_length(str(path), packed.tell())
+    return Upload(as_text(path.resolve().name), packed.getvalue())
+
+
+def read_history(data: Data, spec: Spec) -> Reading:
+    is_folder = isinstance(data, Upload) and data.content.startswith(b"PK") and data.content.endswith(_FOLDER)
+    reading = _read_folder(data, spec) if is_folder and isinstance(data, Upload) else _read_file(data, spec, spec.unit)
+    notices = [Notice(each.code, f"In the history: {each.message}") for each in reading.warnings]
+    return replace(reading, warnings=tuple(notices))
+
+
+def _read_file(data: Data, spec: Spec, unit: str | None) -> Reading:
+    """The reading options describe the lot's file, and the history may or may not have the same form."""
+    readings, errors = [], []
+    # One moment for both readings, or the ages in them could differ. A fit needs each unit's own time.
+    shared = {"as_of": spec.moment().isoformat(), "clock": None} | {key: getattr(spec, key) for key in _FOR_ANY_FORM}
+    for options in dict.fromkeys(each.model_copy(update=shared) for each in (spec.read_options, ReadOptions())):
+        try:
+            readings.append(read_data(data, options, unit, None, None, purpose="history"))
+        except InputError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    if readings[0].data == readings[-1].data:
+        return readings[0]
+    notice = Notice("history-options", "the reading options changed how it was read. Check that they are meant for it.")
+    return replace(readings[0], warnings=(*readings[0].warnings, notice))
+
+
+def _read_folder(folder: Upload, spec: Spec) -> Reading:
+    readings: dict[str, Reading] = {}
+    unit = spec.unit
+    with zipfile.ZipFile(io.BytesIO(folder.content)) as archive:
+        for name in archive.namelist():
+            try:
+                readings[name] = _read_file(Upload(name, archive.read(name)), spec, unit)
+            except InputError as error:
+                raise InputError(f"In the history {folder.name}, {error}") from None
+            unit = unit or readings[name].source.time_unit
+    lots = [
+        replace(lot, name=lot.name or PurePath(name).stem, questions=lot.questions[:1])
+        for name, reading in readings.items()
+        for lot in reading.lots
+    ]
+    lots, repeated = _without_copies(lots)
+    units, failures = sum(lot.data.units for lot in lots), sum(lot.data.failures for lot in lots)
+    form = f"a folder of {len(readings):,} data file{'s' * (len(readings) > 1)}"
+    source = Source(folder.name, sha256(folder.content), form, units, failures, units - failures, time_unit=unit)
+    warnings = [notice for reading in readings.values() for notice in reading.warnings]
+    return Reading(tuple(lots), source, (*repeated, *_lists_of_failures(readings, spec), *_first_few(warnings)))
+
+
+def _without_copies(lots: list[Lot]) -> tuple[list[Lot], list[Notice]]:
+    """Three failures at the very same times are no coincidence."""
+    first: dict[object, Lot] = {}
+    for place, lot in enumerate(lots):
+        first.setdefault(lot.data if lot.data.exact.sum() >= 3 else place, lot)
+    if not (copies := len(lots) - len(first)):
+        return lots, []
+    name = next(lot.name for lot in lots if first.get(lot.data, lot) is not lot)
+    message = f"{copies:,} of its lots, such as {name}, have the same lives as another, and were left out."
+    return list(first.values()), [Notice("lots-repeated", message)]
+
+
+def _lists_of_failures(readings: dict[str, Reading], spec: Spec) -> Iterator[Notice]:
+    """`units` adds survivors to a lot, at its test time. What earlier lots were tested for is not known."""
+    short = [
+        name for name, each in readings.items() if not each.source.survivors and each.source.units < (spec.units or 0)
+    ]
+    if short:
+        yield Notice(
+            "survivors-unlisted",
+            f"{len(short):,} of its files, such as {short[0]}, list fewer failures than --units and no survivors. They "
+            "were read as lots in which every unit failed. If others survived, add a row for them.",
+        )
+
+
+def _first_few(warnings: list[Notice]) -> list[Notice]:
+    """One of each kind comes first, since the same fault is usually in every file."""
+    firsts = {notice.code: notice for notice in reversed(warnings)}.values()
+    return list(dict.fromkeys([*firsts, *warnings]))[: max(_MOST_WARNINGS, len(firsts))]

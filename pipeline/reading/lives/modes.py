@@ -1,0 +1,82 @@
+"""The column of failure modes, and the modes that do not count against a lot."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lotgate.fitting import InputError
+
+from ..cells.values import code_of, is_missing, plain
+from ..table.columns import Flags, Indices
+from .claims import Claims
+from .records import Lives
+
+UNNAMED = "not given"
+_MOST_MODES = 50
+_SURVIVED = frozenset({"censored", "right censored", "suspended", "suspension", "survived", "survivor", "running"})
+
+
+@dataclass(frozen=True)
+class Modes:
+    names: list[str]
+    codes: Indices
+    """Each row's place among the names."""
+    excluded: Flags
+    """The rows whose failures count as withdrawals."""
+    on_test_clock: bool
+
+    def counted(self, lives: Lives) -> Lives:
+        return self._withdrawn(lives, self.excluded[lives.row])
+
+    def by_mode(self, lives: Lives) -> dict[str, Lives]:
+        """For each mode, the lives with every other mode's failures withdrawn."""
+        codes = self.codes[lives.row]
+        return {self.names[code]: self._withdrawn(lives, codes != code) for code in np.unique(codes[~lives.survived])}
+
+    def left_out(self, lives: Lives) -> dict[str, Lives]:
+        """The excluded failures, by mode."""
+        codes = np.where(self.excluded[lives.row] & ~lives.survived, self.codes[lives.row], -1)
+        return {self.names[code]: lives.only(codes == code) for code in np.unique(codes[codes >= 0])}
+
+    def _withdrawn(self, lives: Lives, entries: Flags) -> Lives:
+        """When they were last seen working. On the test's clock the survivors hold that time already."""
+        entries = entries & ~lives.survived
+        start = np.where(entries & self.on_test_clock, 0.0, lives.start)
+        return replace(lives, start=start, end=np.where(entries, np.inf, lives.end))
+
+
+def with_mode_as_status(claims: Claims, lives: Lives) -> Lives:
+    """Where there is no status, the survivors may have 'Censored' for their mode."""
+    if "mode" not in claims.roles or claims.roles.keys() & {"status", "failures"}:
+        return lives
+    survived = claims.roles["mode"].where(lambda cell: code_of(cell) in _SURVIVED)[lives.row]
+    return replace(lives, end=np.where(survived & (lives.start == lives.end), np.inf, lives.end))
+
+
+def modes_of(claims: Claims, lives: Lives, units: Indices | None) -> Modes | None:
+    wanted = [name for name in (claims.options.exclude_mode or "").split(",") if name.strip()]
+    if (column := claims.roles.get("mode")) is None:
+        if wanted and claims.conditions.purpose != "history":
+            raise InputError("--exclude-mode needs the column that holds the modes: give --mode-column.")
+        return None
+    spellings: dict[str, str] = {}
+    for cell in column.levels:
+        spellings.setdefault(_key(cell), " ".join(plain(cell).split()) if _key(cell) else UNNAMED)
+    places = {key: place for place, key in enumerate(spellings)}
+    codes = np.array([places[_key(cell)] for cell in column.levels], np.intp)[column.codes]
+    failing = np.zeros(claims.rows, bool)
+    failing[lives.row[~lives.survived & (lives.count > 0)]] = True
+    if len(np.unique(codes[failing])) > _MOST_MODES:
+        raise InputError(f"{column} names more than {_MOST_MODES} failure modes. Group them, or see --mode-column.")
+    excluded = np.isin(codes, [places[key] for key in map(_key, wanted) if key and key in places])
+    if units is not None:  # a unit that also failed in a way that counts stays failed
+        excluded &= ~np.isin(units, units[failing & ~excluded])
+    if unused := [name.strip() for name in wanted if _key(name) not in places]:
+        claims.account.notes.append(f"No failure has the excluded mode {' or '.join(unused)}.")
+    return Modes(list(spellings.values()), codes, excluded, claims.conditions.on_test_clock)
+
+
+def _key(cell: str) -> str:
+    return "" if is_missing(cell.strip()) else code_of(cell)
