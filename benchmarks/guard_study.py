@@ -97,20 +97,27 @@ SEED = 2026_12
 
 @dataclass(frozen=True)
 class Lots:
-    """Lots whose log scales are normal. All are observed alike, by the times of the median lot."""
+    """Lots whose log scales are normal, or of two kinds. All are observed alike, by the times of the median lot."""
 
     count: int
     sizes: tuple[int, int]
     scheme: str = "complete"
-    spread: float = 0.5
+    weak: float = 0.0
+    """The share of lots with a third of the life."""
 
     def draw(self, law, rng):
         sizes = rng.integers(self.sizes[0], self.sizes[1] + 1, self.count)
-        lives = (law.quantile(rng.random(size)) * np.exp(self.spread * rng.normal()) for size in sizes)
+        scales = np.exp(rng.normal(0.0, 0.1 if self.weak else 0.5, self.count)) / (
+            1 + 2 * (rng.random(self.count) < self.weak)
+        )
+        lives = (law.quantile(rng.random(size)) * scale for size, scale in zip(sizes, scales, strict=True))
         return Strata(tuple(Stratum(observe(each, self.scheme, law)[0], str(i)) for i, each in enumerate(lives))), 1.0
 
     def __str__(self):
-        return f"{self.count} lots of {' to '.join(map(str, sorted(set(self.sizes))))}, {self.scheme}"
+        return (
+            f"{self.count} lots of {' to '.join(map(str, sorted(set(self.sizes))))}, {self.scheme}"
+            + ", some weak" * bool(self.weak)
+        )
 
 
 @dataclass(frozen=True)
@@ -150,6 +157,7 @@ STRATIFIED = [
     ("Weibull 3", Lots(35, (3, 20), "half censored"), 0.95),
     ("lognormal 0.8", Lots(80, (5, 5), "half censored"), 0.95),
     ("Weibull 1.5", Lots(40, (10, 10), "inspected"), 0.95),
+    ("Weibull 1.5", Lots(70, (5, 5), "half censored", weak=0.2), 0.95),
     ("lognormal 0.8", Stresses(((40, 5), (60, 5), (80, 5)), 40, (10, 5), 4.0), 0.95),
     ("Weibull 1.5", Stresses(OVENS, 20, (55, 5)), 0.95),
     ("Weibull 3", Stresses(OVENS, 6, (70, 5)), 0.90),

@@ -187,7 +187,7 @@ def analyse(
         if progress:
             progress(f"Fitting {each.name}", done, len(families))
         candidates.append(tester.candidate(each, {}))
-    ranked = tuple(sorted(candidates, key=lambda c: np.inf if c.fit.aic is None else round(c.fit.aic, 6)))
+    ranked = tuple(sorted(candidates, key=_rank))
     selected, reason = _select(ranked)
     method = tester.design.method if tester.design else None
     shape_test = tester.shape_test(ranked[0].fit, shape) if shape else None
@@ -252,12 +252,19 @@ class _Tester:
         return ratio_test(restricted, full, self.design, self.bootstrap, self.seed)
 
 
+def _rank(candidate: Candidate) -> float:
+    """With a scale for each lot the plain AIC favours sharply peaked laws, so it is the corrected one that counts."""
+    aic = candidate.fit.corrected.aic if candidate.fit.model else None
+    return np.inf if aic is None else round(aic, 6)
+
+
 def _select(ranked: Sequence[Candidate]) -> tuple[Candidate | None, str]:
     """The lowest AIC among the fitted models that Anderson-Darling does not reject."""
-    fitted = [candidate for candidate in ranked if candidate.fit.status == "fitted"]
+    fitted = [candidate for candidate in ranked if candidate.fit.status == candidate.fit.corrected.status == "fitted"]
     standing = [candidate for candidate in fitted if not candidate.rejected]
     if not fitted:
-        return None, f"No family has a proper maximum ({ranked[0].fit.family.name}: {ranked[0].fit.reason})."
+        why = ranked[0].fit.reason or ranked[0].fit.corrected.reason
+        return None, f"No family has a proper maximum ({ranked[0].fit.family.name}: {why})."
     if not standing:
         return None, "The Anderson–Darling test rejects every fitted family at 5%."
     best, name = standing[0], standing[0].fit.family.name

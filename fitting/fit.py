@@ -67,7 +67,7 @@ class Fit:
     def corrected(self) -> Fit:
         """The fit that allows for each lot's scale being estimated, which makes this one too narrow."""
         prepared = self.prepared.corrected
-        if prepared is self.prepared or self.crashed or prepared.obstacle(self.free_shapes):
+        if prepared is self.prepared or self.crashed or self.prepared.obstacle(self.free_shapes):
             return self
         return fit_prepared(prepared, self.family, self.fixed, self.maximum.point)
 

@@ -5,25 +5,21 @@ The work grows in step with the lots, where a joint search of all their scales w
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from .families import Family
-from .likelihood import Likelihood
+from .likelihood import Likelihood, Objective
 from .numerics import Array, quiet
 from .sample import Sample
-from .solver import maximise
+from .solver import LocalMaxima, maximise
 
 _MOST_ROWS = 60_000
 _SMALL_BATCH = 800
 """Columns in all. Below this, another stack costs more than the padding that it saves."""
 _BOX = (np.array([-1e4]), np.array([1e4]))
-# The trapezium rule after a sinh, in standard errors: close near the top, and far enough out for an exponential tail.
-_STEPS = np.linspace(-2.4, 2.4, 11)
-_NODES, _LOG_WEIGHTS = 1.4 * np.sinh(_STEPS), np.log(1.4 * np.cosh(_STEPS) * (_STEPS[1] - _STEPS[0]))
 
 
 @dataclass(frozen=True)
@@ -46,81 +42,86 @@ class LotBatch:
         return cls(stacks, odds, replicates)
 
 
+class ScaleLines:
+    """The likelihood of the lots in one stack along their scales, for each row of shapes and slopes in `common`.
+
+    A row here is one of those with one lot. A move of 1 changes the lot's log odds by about 1, whatever the shapes.
+    """
+
+    def __init__(self, family: Family, batch: LotBatch, stack: int, common: Array, replicate: Array) -> None:
+        lots, sample = batch.stacks[stack]
+        self._likelihood = likelihood = Likelihood(family, sample, 1.0)
+        points = np.c_[np.zeros(len(common)), common]
+        self._common = likelihood.shapes(points), list(likelihood.slopes(points).T)
+        self._owner = np.repeat(np.arange(len(common)), len(lots))
+        self._sample_row = (np.arange(len(lots)) * batch.replicates + replicate[:, None]).ravel()
+        levels, level = np.unique(batch.odds[lots], return_inverse=True)
+        self.start, self.step = (each[:, level].ravel() for each in odds_scale(likelihood, points, levels))
+        self.failures = sample.failures[self._sample_row]
+        self.units = self.failures + sample.survivor_weight.sum(axis=1)[self._sample_row]
+
+    def location(self, moves: Array, rows: Array | slice = slice(None)) -> Array:
+        """log(scale / centre)."""
+        return self.start[rows] + self.step[rows] * moves[..., 0]
+
+    def __call__(self, moves: Array, rows: Array) -> Array:
+        location, owner = self.location(moves, rows), self._owner[rows]
+        shapes, slopes = ([np.broadcast_to(each[owner], location.shape) for each in kind] for kind in self._common)
+        return self._likelihood.at(location, shapes, slopes, self._sample_row[rows])
+
+    def climb(self, objective: Objective, free: Array | bool = True) -> LocalMaxima:
+        return maximise(objective, np.zeros((len(self.start), 1)), _BOX, np.reshape(free, (-1, 1)), 1e-6, 14)
+
+
+def odds_scale(likelihood: Likelihood, points: Array, odds: Array) -> tuple[Array, Array]:
+    """For each point and each of `odds`: the location that gives them at the centre, and what changes them by 1."""
+    shapes = [shape[:, None] for shape in likelihood.shapes(points)]
+    quantiles = likelihood.family.log_quantile(odds + np.array([0.0, 0.25])[:, None, None], shapes)
+    here, later = np.broadcast_to(quantiles, (2, len(points), len(odds)))
+    return -here, 4.0 * (later - here)
+
+
+def chunks(rows: int, lots: int) -> Iterator[slice]:
+    size = _MOST_ROWS // lots + 1
+    return (slice(first, first + size) for first in range(0, rows, size))
+
+
 @dataclass(frozen=True)
 class Solved:
-    """A row for each set of shapes, and a column for each lot."""
+    """At each lot's best scale: a row for each set of shapes, and a column for each lot."""
 
     location: Array
-    """log(scale / centre), at the lot's best scale."""
     loglik: Array
-    integrated: Array
-    """The log of the likelihood's integral over the log scale; `loglik` again unless it was asked for."""
 
 
 @quiet
-def solve_scales(family: Family, batch: LotBatch, common: Array, replicate: Array, integrate: bool = False) -> Solved:
+def solve_scales(family: Family, batch: LotBatch, common: Array, replicate: Array) -> Solved:
     """`common` has a row of shape and slope coordinates for each entry of `replicate`."""
-    found = np.empty((3, len(common), len(batch.odds)))
-    for lots, sample in batch.stacks:
-        likelihood = Likelihood(family, sample, 1.0)
-        for rows in _chunks(len(common), _MOST_ROWS // len(lots) + 1):
-            which = np.arange(len(lots)) * batch.replicates + replicate[rows, None]
-            found[:, rows, lots] = _solve(likelihood, common[rows], batch.odds[lots], which, integrate)
+    found = np.empty((2, len(common), len(batch.odds)))
+    for stack, (lots, _) in enumerate(batch.stacks):
+        for rows in chunks(len(common), len(lots)):
+            lines = ScaleLines(family, batch, stack, common[rows], replicate[rows])
+            top = lines.climb(lines, lines.failures > 0)
+            # With no failure the likelihood rises to 1 as the scale grows.
+            own = [lines.location(top.points), np.where(lines.failures > 0, top.values, 0.0)]
+            found[:, rows, lots] = np.reshape(own, (2, -1, len(lots)))
     return Solved(*found)
 
 
-def _chunks(count: int, size: int) -> Iterator[slice]:
-    return (slice(first, first + size) for first in range(0, count, size))
+def profiled(family: Family, batch: LotBatch, common: Array) -> Array:
+    """The sum of log L over the lots, each at its best scale."""
+    return solve_scales(family, batch, common, np.zeros(len(common), int)).loglik.sum(axis=1)
 
 
-def _solve(likelihood: Likelihood, common: Array, odds: Array, which: Array, integrate: bool) -> Array:
-    points = np.c_[np.zeros(len(common)), common]
-    shapes, slopes = likelihood.shapes(points), list(likelihood.slopes(points).T)
-    # A scale moves in steps that change the odds by about one, whatever the shapes.
-    levels, level = np.unique(odds, return_inverse=True)
-    at = levels + np.array([0.0, 0.25])[:, None, None]
-    quantiles = likelihood.family.log_quantile(at, [shape[:, None] for shape in shapes])
-    here, later = np.broadcast_to(quantiles, (2, len(common), len(levels)))[..., level].reshape(2, -1)
-    start, step, sample_rows = -here, 4.0 * (later - here), which.ravel()
-    owner = np.repeat(np.arange(len(common)), len(odds))
+def remembered(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """For a function of rows. Most trials of a search differ only in the odds, which concern one lot alone."""
+    known: dict[bytes, float] = {}
 
-    def objective(moves: Array, rows: Array) -> Array:
-        location = start[rows] + step[rows] * moves[..., 0]
-        own = ([np.broadcast_to(each[owner[rows]], location.shape) for each in kind] for kind in (shapes, slopes))
-        return likelihood.at(location, next(own), next(own), sample_rows[rows])
-
-    sample = likelihood.sample
-    failures = np.broadcast_to(sample.failures, sample.replicates)[sample_rows]
-    top = maximise(objective, np.zeros((len(start), 1)), _BOX, (failures > 0)[:, None], 1e-6, 14)
-    # With no failure the likelihood rises to 1 as the scale grows.
-    integrated = loglik = np.where(failures > 0, top.values, 0.0)
-    if integrate:
-        units = failures + sample.survivor_weight.sum(axis=1)[sample_rows]
-        error = 1.0 / np.sqrt(failures * (1.0 - 0.65 * failures / units))
-        around = objective(top.points + (_NODES[:, None] * error)[..., None], np.arange(len(start)))
-        integrated = special.logsumexp(around + _LOG_WEIGHTS[:, None], axis=0) + np.log(error * step)
-    return np.reshape([start + step * top.points[:, 0], loglik, integrated], (3, *which.shape))
-
-
-@dataclass(frozen=True)
-class OtherLots:
-    """The sum over lots of log L at the best scale, and of the log of its integral, each with a weight."""
-
-    family: Family
-    batch: LotBatch
-    at_best: Array
-    integrated: Array
-    _known: dict[bytes, float] = field(default_factory=dict, init=False)
-
-    def __call__(self, common: Array) -> Array:
-        # Most trials of a search differ only in the odds, which are not these lots' concern.
+    def recall(common: Array) -> Array:
         keys = [row.tobytes() for row in common]
-        if new := {key: row for row, key in enumerate(keys) if key not in self._known}:
-            rows = list(new.values())
-            solved = solve_scales(
-                self.family, self.batch, common[rows], np.zeros(len(rows), int), bool(self.integrated.any())
-            )
-            with np.errstate(invalid="ignore"):
-                total = solved.loglik @ self.at_best + solved.integrated @ self.integrated
-            self._known.update(zip(new, np.where(np.isfinite(total), total, -np.inf).tolist(), strict=True))
-        return np.array([self._known[key] for key in keys])
+        if new := {key: row for row, key in enumerate(keys) if key not in known}:
+            values = function(common[list(new.values())])
+            known.update(zip(new, np.where(np.isfinite(values), values, -np.inf).tolist(), strict=True))
+        return np.array([known[key] for key in keys])
+
+    return recall

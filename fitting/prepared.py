@@ -79,11 +79,6 @@ class Prepared:
         return self.original.failures
 
     @property
-    def bias(self) -> float:
-        """How far, in root deviance, the top of the likelihood may lie from the truth however much data there is."""
-        return 0.0
-
-    @property
     def fewer_lots(self) -> Prepared | None:
         """A part of the data, where a search of the whole would be slow."""
         return None

@@ -14,7 +14,7 @@ from .profile import Profile, ProfilePoints
 # A law with a hard end gains about this much in -2 log L by ending at the extreme unit, whatever the
 # truth. Unless it is taken off, that gain pushes the true law out of the region.
 _ABRUPT_GAIN = 3.0
-_MOST_CROSSED = 150
+_MOST_CROSSED, _MOST_LINES_WITH_LOTS = 150, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,6 @@ def confidence_regions(
     prepared, is_known = fits[0].prepared, len(fits) == 1 and not fits[0].free_shapes
     if prepared.obstacle(free_shapes=0 if is_known and prepared.first_slopes.size else 1):
         return ()
-    levels, finest = levels + prepared.bias, finest + prepared.bias
     # A family without a proper maximum still has models that explain the data, so it stays in.
     usable = [fit for fit in fits if not fit.crashed and np.isfinite(fit.maximum.value)]
     scores = np.array([_score(fit) for fit in usable])
@@ -73,7 +72,8 @@ def _region(fit: Fit, excess: float, levels: Array, finest: float, log_factor: f
         traced = traced[traced.root_deviance <= levels[-1]]
     if len(shapes) == 2:
         profile = profile.over(shapes[0])
-        scan = profile.scan(np.unique(traced.points, axis=0), step=3.0)
+        centres = traced.thinned(_MOST_LINES_WITH_LOTS) if fit.prepared.scales > 1 else traced
+        scan = profile.scan(np.unique(centres.points, axis=0), step=3.0)
         traced = ProfilePoints.joined(
             traced, scan[scan.root_deviance <= levels[-1]], profile.crossings(scan, levels)[0]
         )
@@ -82,5 +82,6 @@ def _region(fit: Fit, excess: float, levels: Array, finest: float, log_factor: f
         traced = ProfilePoints.joined(traced, across)
     factors = fit.prepared.log_factor(fit.likelihood.slopes(traced.points))
     values = np.array(fit.likelihood.shapes(traced.points)).reshape(len(fit.family.shapes), len(traced.root_deviance))
-    distance = np.maximum(traced.root_deviance - fit.prepared.bias, 0.0)
-    return ConfidenceRegion(fit.family, values.T, distance, None if factors is None else factors - log_factor)
+    return ConfidenceRegion(
+        fit.family, values.T, traced.root_deviance, None if factors is None else factors - log_factor
+    )

@@ -4,28 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from .data import LifeData
-from .families import Family
+from .families import Family, get_family
 from .likelihood import Likelihood
-from .lot_scales import LotBatch, OtherLots, solve_scales
+from .lot_scales import LotBatch, profiled, remembered, solve_scales
+from .lot_spread import IntegratedLots, Spread
 from .messages import InputError
-from .numerics import Array, quiet
+from .nonparametric import is_timed
+from .numerics import Array, logit, quiet
 from .prepared import Prepared
 from .sample import Sample, condensed, fittable
+from .solver import maximise
 from .strata import Strata, Stratum, stretched
 
 _LOTS_SEARCHED = 24
-# What is left, after the correction, of the mean score of a log shape: in a lot that was cut short, and in any lot.
-_BIAS_IF_CENSORED, _BIAS = 0.2, 0.01
 
 
 @dataclass(frozen=True)
 class _Lot:
-    """A lot whose scale is finite. Its times are those in use, as far as the constants are stated."""
+    """A lot. Its times are those in use, as far as the constants are stated."""
 
     name: str
     parts: Sequence[LifeData]
@@ -35,28 +36,34 @@ class _Lot:
     rough: Prepared
     """All its units at the middle, by the first guess of the slopes."""
 
+    @property
+    def has_scale(self) -> bool:
+        """A lot with no failure is best explained by an endless scale, under any shapes."""
+        return self.rough.obstacle(free_shapes=0) is None
+
+    @property
+    def centre(self) -> float:
+        return self.rough.centre if self.has_scale else self.rough.data.last_time
+
+    @property
+    def centre_odds(self) -> float:
+        data = self.rough.data
+        return self.rough.centre_odds if self.has_scale else float(logit((data.failures + 0.25) / (data.units + 1.0)))
+
     def sample(self, in_full: bool, origin: Array | float = 0.0) -> Sample:
-        each = [(Sample.of if in_full else condensed)(part, self.rough.centre) for part in self.parts]
+        each = [(Sample.of if in_full else condensed)(part, self.centre) for part in self.parts]
         return Sample.joined(each, self.covariates - origin) if len(each) > 1 or self.middle.size else each[0]
 
-    @cached_property
-    def correction(self) -> float:
-        """The weight of the integrated likelihood against the profile.
-
-        The first is exact for a lot that ended at a failure, and the second nearly unbiased if few failed by its end.
-        """
-        last_failures = [part.end[part.exact].max(initial=0.0) for part in self.parts]
-        if all(
-            part.last_time == last and part.start.all() for part, last in zip(self.parts, last_failures, strict=True)
-        ):
-            return 1.0
-        data = self.rough.data
-        return float((data.count[~data.survived & (data.start > 0)].sum() / data.units) ** 1.5)
+    @property
+    def ended_at_a_failure(self) -> bool:
+        return all(is_timed(part) and part.end[part.exact].max(initial=0.0) == part.last_time for part in self.parts)
 
 
 @dataclass(frozen=True)
 class Stratified(Prepared):
-    """The model's scale is that of the `reference` lot in use. The other lots' scales are profiled out."""
+    """The model's scale is that of the `reference` lot in use. The other lots' scales are profiled out, or if
+    `is_corrected`, integrated out.
+    """
 
     strata: Strata
     is_corrected: bool = False
@@ -67,11 +74,11 @@ class Stratified(Prepared):
 
     @property
     def centre(self) -> float:
-        return self.reference.rough.centre
+        return self.reference.centre
 
     @property
     def centre_odds(self) -> float:
-        return self.reference.rough.centre_odds
+        return self.reference.centre_odds
 
     @cached_property
     def jacobian(self) -> float:
@@ -91,11 +98,6 @@ class Stratified(Prepared):
         return max(sum(lot.rough.data.failures - 1 for lot in self.lots) + 1 - len(self.first_slopes), 1)
 
     @cached_property
-    def bias(self) -> float:
-        left = sum(_BIAS if lot.correction == 1.0 else _BIAS_IF_CENSORED for lot in self.lots[1:])
-        return float(left / np.sqrt(1.3 * self.shape_failures))
-
-    @cached_property
     def fewer_lots(self) -> Stratified | None:
         if len(self.lots) <= 1.5 * _LOTS_SEARCHED or self.first_slopes.size:
             return None
@@ -111,10 +113,10 @@ class Stratified(Prepared):
         if not self.lots:
             return Likelihood(family, Sample(), 1.0)
         use, others = -self.reference.middle, None
-        if self.scales > 1:
-            weights = np.array([lot.correction * self.is_corrected for lot in self.lots])
-            at_best = 1.0 - weights - [lot is self.reference for lot in self.lots]
-            others = OtherLots(family, self._full_batch if in_full else self._batch, at_best, weights)
+        if self.is_corrected:
+            others = remembered(partial(self._integrated.loglik, family))
+        elif self.scales > 1:
+            others = remembered(partial(profiled, family, self._others_in_full if in_full else self._others))
         return Likelihood(family, self.reference.sample(in_full, use), self.centre, tuple(use.tolist()), others)
 
     def constants(self, slopes: Array | Sequence[float]) -> dict[str, Array]:
@@ -141,7 +143,7 @@ class Stratified(Prepared):
         slopes = point[1 + len(family.shapes) :]
         locations = solve_scales(family, self._batch, point[None, 1:], np.zeros(1, int)).location[0]
         return {
-            lot.name: float(location + np.log(lot.rough.centre) - lot.middle @ slopes)
+            lot.name: float(location + np.log(lot.centre) - lot.middle @ slopes)
             for lot, location in zip(self.lots, locations, strict=True)
         }
 
@@ -154,10 +156,15 @@ class Stratified(Prepared):
 
     @cached_property
     def lots(self) -> list[_Lot]:
+        """Those that have a finite scale."""
+        return [lot for lot in self._every_lot if lot.has_scale]
+
+    @cached_property
+    def _every_lot(self) -> list[_Lot]:
         to_coordinates, slopes = self._regression
         lots = []
-        for name, parts in self._finite.items():
-            covariates, failures = self._stress(parts) @ to_coordinates, [part.data.failures for part in parts]
+        for name, parts in self.strata.lots.items():
+            covariates, failures = self._stress(parts) @ to_coordinates, [part.data.failures + 1e-3 for part in parts]
             middle = np.average(covariates, axis=0, weights=failures) if slopes.size else slopes
             lives = [self._as_stated(part) for part in parts]
             rough = Prepared(_at_stress(lives, covariates - middle, slopes))
@@ -177,24 +184,31 @@ class Stratified(Prepared):
 
     @cached_property
     def _batch(self) -> LotBatch:
-        return self._batched(in_full=False)
+        return _batch_of(self.lots)
 
     @cached_property
-    def _full_batch(self) -> LotBatch:
-        return self._batched(in_full=True)
-
-    def _batched(self, in_full: bool) -> LotBatch:
-        odds = np.array([lot.rough.centre_odds for lot in self.lots])
-        return LotBatch.of([lot.sample(in_full) for lot in self.lots], odds)
+    def _others(self) -> LotBatch:
+        return _batch_of([lot for lot in self.lots if lot is not self.reference])
 
     @cached_property
-    def _finite(self) -> dict[str, list[Stratum]]:
-        """A lot with no failure is best explained by an endless scale, under any shapes. So it says nothing of them."""
-        return {
-            name: parts
-            for name, parts in self.strata.lots.items()
-            if any(part.data.failures for part in parts) and any(part.data.start.any() for part in parts)
-        }
+    def _others_in_full(self) -> LotBatch:
+        return _batch_of([lot for lot in self.lots if lot is not self.reference], in_full=True)
+
+    @cached_property
+    @quiet
+    def _integrated(self) -> IntegratedLots:
+        reference = self.reference
+        lots = [lot for lot in self._every_lot if lot is not reference and lot.centre > 0]
+        log_centres = np.log([lot.centre / reference.centre for lot in lots])
+        covariates = np.array([lot.middle - reference.middle for lot in lots])
+        if all(lot.ended_at_a_failure for lot in lots):
+            return IntegratedLots(_batch_of(lots), log_centres, covariates, None)
+        # One guess serves all families, so that they are compared on equal terms.
+        pilot = replace(self, is_corrected=False).likelihood(get_family("loglogistic"))
+        start = np.r_[reference.centre_odds, 0.0, self.first_slopes]
+        common = maximise(pilot, start[None], pilot.box, np.ones(len(start), bool), 1e-2, 20).points[0, 1:]
+        wide = IntegratedLots(_batch_of(lots), log_centres, covariates, Spread(reference.centre_odds, 1.5))
+        return wide.refined(pilot.family, common)
 
     def _as_stated(self, part: Stratum) -> LifeData:
         """In use, by the constants that are stated. A failure at time 0 came before the file's first time."""
@@ -221,8 +235,9 @@ class Stratified(Prepared):
         if not (size := int(self.strata.estimated.sum())):
             return np.zeros((0, 0)), np.zeros(0)
         table = [np.zeros((0, size + 2))]
-        for parts in self._finite.values():
-            failed = [part for part in parts if part.data.failures]
+        for parts in self.strata.lots.values():
+            if not (failed := [part for part in parts if part.data.failures]):
+                continue
             counts = np.array([part.data.failures for part in failed])
             rows = np.c_[self._stress(failed), [_mean_log_life(self._as_stated(part)) for part in failed]]
             table.append(np.c_[rows - np.average(rows, axis=0, weights=counts), counts])
@@ -262,3 +277,7 @@ def _at_stress(parts: Sequence[LifeData], covariates: Array, slopes: Array) -> L
 
 def _mean_log_life(data: LifeData) -> float:
     return float(np.average(np.log(data.end[~data.survived]), weights=data.count[~data.survived]))
+
+
+def _batch_of(lots: Sequence[_Lot], in_full: bool = False) -> LotBatch:
+    return LotBatch.of([lot.sample(in_full) for lot in lots], np.array([lot.centre_odds for lot in lots]))

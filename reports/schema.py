@@ -112,6 +112,12 @@ class DataJson(_Part):
     survivors: int
 
 
+class CorrectedJson(_Part):
+    status: Literal["fitted", "limit", "no-fit"]
+    parameters: dict[str, float | None] | None
+    aic: float | None
+
+
 class FitJson(_Part):
     family: str
     status: Literal["fitted", "limit", "no-fit"]
@@ -130,6 +136,7 @@ class FitJson(_Part):
     cvm: DistanceTest | None = None
     replicates: int = 0
     failed_replicates: int = 0
+    corrected: CorrectedJson | None = None
 
 
 class RatioJson(_Part):
@@ -173,7 +180,6 @@ class LevelJson(DataJson):
 class ScalesJson(_Part):
     family: str
     reference_lot: str | None
-    corrected: dict[str, float | None] | None
     parts: list[LevelJson]
     common_shape: CommonShapeJson | None
     stress_law: StressLawTest | None

@@ -112,7 +112,6 @@ def _scales(analysis: Analysis) -> dict[str, Any]:
     return {
         "family": fit.family.name,
         "reference_lot": fit.prepared.reference.name or None,
-        "corrected": None if fit.corrected is fit else fit.corrected.parameters,
         "parts": parts,
         "common_shape": shape and vars(shape) | vars(shape.test),
         "stress_law": tests.stress_law,
@@ -137,4 +136,5 @@ def _fit(candidate: Candidate) -> schema.FitJson:
         parts |= {name: getattr(fit, name) for name in ("parameters", "loglik", "aic", "aicc", "bic", "hqic")}
         parts |= vars(candidate.goodness) if candidate.goodness else {}
         parts |= {"log_scale": fit.model.log_scale, "standard_errors": candidate.standard_errors}
+        parts |= {} if fit.corrected is fit else {"corrected": fit.corrected}
     return schema.FitJson.model_validate(parts)

@@ -70,7 +70,7 @@ def as_one_sample(fit: Fit) -> tuple[Fit, Design]:
     lives = Prepared(fit.lives)
     pooled, prepared = replace(fit, prepared=lives, slopes=()), fit.prepared
     if prepared.scales > 1 and lives.data.failures < _SMALL_LOT * prepared.scales:
-        return pooled, Design("lots", (RescaledLots(fit, lives),))
+        return pooled, Design("lots", (RescaledLots(fit.corrected if fit.corrected.model else fit, lives),))
     return pooled, design_of(lives.data, lives.centre)
 
 

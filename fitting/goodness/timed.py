@@ -13,7 +13,7 @@ from ..sample import Sample
 
 _QUANTILE_NODES = 1025
 _BLOCK = 12_000
-_MOST_TRIMMED, _FAILURES_KEPT = 0.2, 0.6
+_MOST_TRIMMED, _FAILURES_KEPT = 0.3, 0.6
 
 
 @dataclass(frozen=True)
