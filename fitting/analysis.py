@@ -32,6 +32,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SIGNIFICANCE = 0.05
+SLACK_FOR_HISTORY = 5.0
+"""How far in AIC a family may trail the best and still count in full. The true family often trails by chance, and a few
+dozen failures say little about the tails, where the families differ."""
 
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how many steps are done, and how many there are."""
@@ -98,6 +101,12 @@ class Analysis:
     def best(self) -> Fit:
         """The selected fit, or else the best of those set aside."""
         return (self.selected or self.candidates[0]).fit
+
+    @property
+    def plausible(self) -> tuple[Candidate, ...]:
+        """The proper fits that are not rejected, and trail the best of them by no more than chance would."""
+        standing = [c for c in self.candidates if c.fit.status == c.fit.corrected.status == "fitted" and not c.rejected]
+        return tuple(each for each in standing if _rank(each) <= _rank(standing[0]) + SLACK_FOR_HISTORY)
 
     @cached_property
     def likeliest(self) -> Fit:
@@ -264,19 +273,20 @@ def _select(ranked: Sequence[Candidate]) -> tuple[Candidate | None, str]:
     standing = [candidate for candidate in fitted if not candidate.rejected]
     if not fitted:
         why = ranked[0].fit.reason or ranked[0].fit.corrected.reason
-        return None, f"No family has a proper maximum ({ranked[0].fit.family.name}: {why})."
+        return None, f"No family has a proper maximum ({ranked[0].fit.family.title}: {why})."
     if not standing:
         return None, "The Anderson–Darling test rejects every fitted family at 5%."
-    best, name = standing[0], standing[0].fit.family.name
+    best, name = standing[0], standing[0].fit.family.title
     p = best.goodness.ad.p if best.goodness else None
     if p is None:
         among = f"the lowest AIC of the {len(fitted)} fitted families" if len(fitted) > 1 else "the only proper fit"
         return best, f"The {name} model has {among}; its fit was not tested."
+    chance = "p > 0.99" if p > 0.99 else f"p = {p:.3g}"
     if len(standing) == 1:
-        return (best, f"The {name} model is the only fitted one that Anderson–Darling does not reject (p = {p:.3g}).")
+        return (best, f"The {name} model is the only fitted one that Anderson–Darling does not reject ({chance}).")
     return best, (
         f"The {name} model has the lowest AIC of the {len(standing)} fitted families that "
-        f"Anderson–Darling does not reject (its p = {p:.3g})."
+        f"Anderson–Darling does not reject (its {chance})."
     )
 
 
@@ -291,7 +301,7 @@ def _warnings(analysis: Analysis, prepared: Prepared) -> Iterator[Notice]:
     if any(c.fit.status == "fitted" for c in analysis.candidates) and analysis.selected is None:
         yield Notice("all-rejected", f"{analysis.reason} Check for mixed lots, several failure modes or typing errors.")
     for candidate in analysis.candidates:
-        name, goodness = candidate.fit.family.name, candidate.goodness
+        name, goodness = candidate.fit.family.title, candidate.goodness
         if candidate.fit.crashed:
             yield Notice("family-failed", f"The {name} family was left out: {candidate.fit.reason}.")
         elif candidate is analysis.selected and goodness and goodness.failed_replicates > 0.2 * goodness.replicates:
@@ -310,7 +320,7 @@ def _warnings(analysis: Analysis, prepared: Prepared) -> Iterator[Notice]:
     elif shape_test and shape_test.fixed.rejected:
         yield Notice(
             "stated-model-rejected",
-            f"The Anderson–Darling test rejects the stated {shape_test.fixed.fit.family.name} model at 5%, "
+            f"The Anderson–Darling test rejects the stated {shape_test.fixed.fit.family.title} model at 5%, "
             "so risks that rest on it may be wrong. For later lots, leave out the family and shape.",
         )
 
@@ -336,6 +346,6 @@ def shape_contradicted(stated: Fit, free: Fit, p: float, whose: str = "The data"
     found = ", ".join(f"{name} = {free.model.named_shapes[name]:.3g}" for name in stated.fixed)
     return Notice(
         "shape-contradicted",
-        f"{whose} contradict the stated {stated.family.name} {claimed} (likelihood-ratio p = {p:.2g}; "
+        f"{whose} contradict the stated {stated.family.title} {claimed} (likelihood-ratio p = {p:.2g}; "
         f"they point to {found}), so risks that rest on it may be wrong. For later lots, have the shape estimated.",
     )

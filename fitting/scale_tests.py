@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from .families.base import title_of
 from .fit import Fit, fit_prepared
 from .goodness.lots import CommonShape, common_shape
 from .messages import Notice
@@ -103,8 +104,8 @@ def scale_warnings(strata: Strata, fit: Fit, tests: ScaleTests) -> Iterator[Noti
     if (shape := tests.common_shape) and shape.p is not None and shape.p <= ALARM:
         yield Notice(
             "shapes-differ",
-            f"The {parts} do not share one {shape.family} shape (simulated p = {shape.p:.2g}), so figures and risks "
-            f"that rest on it may be wrong. Look for another failure mode in some of the {parts}.",
+            f"The {parts} do not share one {title_of(shape.family)} shape (simulated p = {shape.p:.2g}), so "
+            f"figures and risks that rest on it may be wrong. Look for another failure mode in some of them.",
         )
     if tests.law_is_refuted and tests.stress_law:
         yield Notice(

@@ -47,7 +47,7 @@ def lot_against_plan(lot: LifeData, rule: DecisionRule | NoPlan, spec: Spec) -> 
         if (found := shape_alike(basis.regions, lot)) and found[1] < _ALARM:
             yield Notice(
                 "shape-drift",
-                f"The lot's failures do not have the {found[0].name} shape of the history (likelihood-ratio "
+                f"The lot's failures do not have the {found[0].title} shape of the history (likelihood-ratio "
                 f"p = {found[1]:.2g}), so risks that rest on the history may be wrong. Look for a new failure mode.",
             )
     elif basis.model is not None and lot.failures:

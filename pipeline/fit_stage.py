@@ -32,7 +32,8 @@ def fit_file(reading: Reading, spec: Spec, progress: Progress | None, is_history
         *checks.open_questions(reading.lots)[:_MOST_QUESTIONS],
         *exclusion_warnings(reading.lots, " in the history" * is_history),
         *(far_conditions(strata) if strata else checks.pooled_lots(reading, analysis)),
-        *analysis.warnings,
+        # Only a fit shows the plain estimates first.
+        *(notice for notice in analysis.warnings if not (is_history and notice.code == "small-lots")),
     )
     lots = compare_lots(named) if len(named) > 1 and not by_stress else None
     return Fitted(analysis, lots, warnings, () if is_history else fit_modes(reading.lots, spec, per_lot))

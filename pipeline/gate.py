@@ -5,32 +5,28 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from pathlib import Path
 
-from lotgate.fitting import Analysis, InputError, LifeData, Notice
+from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.fitting.analysis import Progress
-from lotgate.plans.acceleration import FactorRange
-from lotgate.plans.assumptions import choose_basis, stated_model
 from lotgate.plans.basis import Basis
-from lotgate.plans.guard import Guard
 from lotgate.plans.planning import make_rule
 from lotgate.plans.rule import DecisionRule, NoPlan
-from lotgate.plans.terms import NoPlanError, Terms
+from lotgate.plans.terms import Terms
 from lotgate.reports.findings import Fitted, Provenance
 
 from .acceleration import check_for_test
 from .fit_stage import fit_file
+from .grounds import grounds_of
 from .history import load_history, read_history
 from .inputs import Data, read_lots, read_timed
 from .plausibility import check_against_file
 from .pooling import pooled
 from .provenance import provenance_of
 from .reading import Lot, Reading, Upload, load
-from .requirement import check_rule, families_of, terms_of
+from .requirement import check_rule, terms_of
 from .saved_plan import SavedPlan, thaw
 from .spec import FILE_SETTINGS, Spec
-
-_NO_FACTOR = "The history gives no acceleration factor that a plan can rest on."
-_STATE_IT = "Mend the history, or state --activation-energy or --stress-exponent."
 
 
 @dataclass(frozen=True)
@@ -108,29 +104,19 @@ def open_gate(
 
 def _gate_from(spec: Spec, provenance: Provenance, history: Reading | None, progress: Progress | None) -> Gate:
     fitted = fit_file(history, spec, progress, is_history=True) if history else None
-    analysis, stated = fitted.analysis if fitted else None, stated_model(families_of(spec), spec.shape)
-    terms = terms_of(spec, _estimated_constants(analysis) if analysis else None)
-    basis = choose_basis(terms, stated, analysis, guard=spec.guard, from_history=True) if fitted or stated else None
-    if analysis and basis and analysis.log_factor is not None:
-        if basis.model is None:
-            why = basis.warnings[0].message if basis.warnings else analysis.reason
-            raise NoPlanError(f"{_NO_FACTOR} {why} {_STATE_IT}")
-        low, high = (isinstance(basis, Guard) and basis.factor_range) or (1.0, 1.0)
-        terms = replace(terms, factor_range=FactorRange(low * terms.acceleration, high * terms.acceleration))
+    terms, basis = grounds_of(spec, fitted.analysis if fitted else None)
     return Gate(spec, terms, provenance, fitted, basis, None, history)
-
-
-def _estimated_constants(analysis: Analysis) -> Mapping[str, float] | None:
-    if analysis.strata is None or not analysis.strata.estimated.any():
-        return None
-    if (parameters := analysis.likeliest.parameters) is None:
-        raise NoPlanError(f"{_NO_FACTOR} {analysis.reason} {_STATE_IT}")
-    if refuted := [notice for notice in analysis.warnings if notice.code == "stress-law-rejected"]:
-        raise NoPlanError(f"{_NO_FACTOR} {refuted[0].message} {_STATE_IT}")
-    return parameters
 
 
 def load_files(spec: Spec) -> dict[str, Upload]:
     """The files that the spec names. A saved plan needs no history."""
+    loaders: dict[str, Callable[[Path], Upload]] = {"history": load_history, "plan": load, "logo": _load_logo}
     wanted = [key for key in FILE_SETTINGS if getattr(spec, key) and not (key == "history" and spec.plan)]
-    return {key: (load_history if key == "history" else load)(getattr(spec, key)) for key in wanted}
+    return {key: loaders[key](getattr(spec, key)) for key in wanted}
+
+
+def _load_logo(path: Path) -> Upload:
+    try:
+        return load(path)
+    except InputError:  # the reports then warn of it
+        return Upload(path.name, b"")

@@ -58,7 +58,9 @@ def _read_file(data: Data, spec: Spec, unit: str | None) -> Reading:
     """The reading options describe the lot's file, and the history may or may not have the same form."""
     readings, errors = [], []
     # One moment for both readings, or the ages in them could differ. A fit needs each unit's own time.
-    shared = {"as_of": spec.moment().isoformat(), "clock": None} | {key: getattr(spec, key) for key in _FOR_ANY_FORM}
+    shared = {"as_of": spec.moment().isoformat(), "clock": None, "sudden_death": None} | {
+        key: getattr(spec, key) for key in _FOR_ANY_FORM
+    }
     for options in dict.fromkeys(each.model_copy(update=shared) for each in (spec.read_options, ReadOptions())):
         try:
             readings.append(read_data(data, options, unit, None, None, purpose="history"))

@@ -53,8 +53,9 @@ def read_data(
         return read(
             table, options, test_time=test_time, unit=unit, units=units, judged_at=judged_at, timed=timed, **conditions
         )
-    if options.mode_column and conditions.get("purpose") != "history":
-        raise InputError("Bare times have no failure modes: give a table, or leave out mode_column.")
+    for key in ("mode_column", "exclude_mode", "sudden_death"):
+        if getattr(options, key) and conditions.get("purpose") != "history":
+            raise InputError(f"{key} is for a table, not for bare times: give a dict of columns, or leave it out.")
     listed = data if isinstance(data, LifeData) else None if units and not np.size(data) else LifeData.from_times(data)
     if units and listed:
         units = units_in_all(units, listed.failures, listed.survivors, timed, options.clock == "test")

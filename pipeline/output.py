@@ -6,9 +6,10 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
-from lotgate.fitting import InputError
+from lotgate.fitting import InputError, Notice
 from lotgate.reports import Result
 from lotgate.reports.findings import Findings
 from lotgate.reports.fonts import with_font_warning
@@ -31,20 +32,31 @@ def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def rendered(result: Result) -> dict[str, bytes]:
-    """The JSON and the reports that the settings ask for, by file ending."""
-    files = {"json": result.to_json().encode()}
-    for kind in _FORMATS[result.settings["report"]]:
-        files[kind] = result.to_pdf() if kind == "pdf" else result.to_html().encode()
-    return files
+def rendered(findings: Findings) -> tuple[Findings, dict[str, bytes]]:
+    """The JSON and the reports that the settings ask for, by file ending, after the findings with any new warning."""
+    wanted = list(_FORMATS[findings.provenance.settings["report"]])
+    while True:
+        kind, files = "pdf", {}
+        try:
+            result = Result(with_font_warning(findings) if "pdf" in wanted else findings)
+            for kind in wanted:
+                files[kind] = result.to_pdf() if kind == "pdf" else result.to_html().encode()
+        except MemoryError:
+            raise
+        except Exception as error:  # the verdict stands without its report
+            wanted.remove(kind)
+            message = f"The {kind.upper()} report could not be made ({type(error).__name__}: {str(error)[:200]})."
+            findings = replace(findings, warnings=(*findings.warnings, Notice("report-failed", message)))
+        else:
+            return result.findings, {"json": result.to_json().encode()} | files
 
 
 def write_results(found: Iterable[Findings], folder: Path, inputs: Iterable[Path]) -> list[Result]:
     """A result for each, with the files that were written for it."""
     written, inputs = [], list(inputs)
-    for findings in map(with_font_warning, found):
+    for findings, contents in map(rendered, found):
         name = safe_name(findings.name)
-        files = {folder / f"{name}.{kind}": content for kind, content in rendered(Result(findings)).items()}
+        files = {folder / f"{name}.{kind}": content for kind, content in contents.items()}
         write_files(files, inputs)
         written.append(Result(findings, tuple(files)))
     return written

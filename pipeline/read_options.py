@@ -70,6 +70,9 @@ class ReadOptions(BaseModel):
         default=None,
         description="Whose time is recorded: each 'unit' has its own, or the 'test' runs on through replacements.",
     )
+    sudden_death: int | None = Field(
+        default=None, ge=2, le=10**6, description="The units in each group, where a row is a group's first failure."
+    )
     failed_code: str | None = Field(
         default=None, description="The status code that means failed, such as 1, or a comma list of them."
     )

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from lotgate.plans.timed import TimedRule, restored
 from lotgate.reports import Result
 from lotgate.reports.findings import version
 
+from .read_options import ReadOptions
 from .reading import Upload
 from .requirement import criterion_of, terms_of
 from .settings import flag
@@ -29,7 +30,7 @@ from .spec import AccelerationSettings, Spec
 FORMAT = 1
 _KIND = "lotgate plan"
 _BINDING = (
-    *(field.name for field in fields(Terms) if field.name != "clock" and field.name in Spec.model_fields),
+    *(each.name for each in fields(Terms) if each.name in Spec.model_fields.keys() - ReadOptions.model_fields.keys()),
     *AccelerationSettings.model_fields,
     "reliability",
     "family",
@@ -44,6 +45,13 @@ class SavedPlan:
     fingerprint: str
     warnings: tuple[Notice, ...]
     """As they stood when it was saved, those about its history included."""
+    _named: dict[str | None, Plan | TimedRule] = field(default_factory=dict, init=False, compare=False)
+
+    def in_unit(self, unit: str | None) -> Plan | TimedRule:
+        """A plan that was saved with no unit takes that of the lot's file."""
+        if self.plan.terms.unit or not unit:
+            return self.plan
+        return self._named.setdefault(unit, replace(self.plan, terms=replace(self.plan.terms, unit=unit)))
 
 
 def freeze(result: Result) -> dict[str, Any]:
@@ -90,7 +98,9 @@ def thaw(file: Upload, spec: Spec) -> tuple[Spec, SavedPlan]:
         estimated = content.get("estimated", {})
         factor_range = FactorRange(**estimated["range"]) if estimated.get("range") else None
         terms = terms_of(agreed, estimated.get("constants"))
-        plan = _rule(content, replace(terms, clock=spec.clock, factor_range=factor_range))
+        plan = _rule(
+            content, replace(terms, clock=spec.clock, sudden_death=spec.sudden_death, factor_range=factor_range)
+        )
         warnings = tuple(Notice(**warning) for warning in content["warnings"])
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(

@@ -10,7 +10,8 @@ from typing import Any, Literal, TypedDict
 
 from pydantic import TypeAdapter, ValidationError
 
-from lotgate.fitting import InputError
+from lotgate.fitting import InputError, get_families
+from lotgate.fitting.analysis import only_family
 
 from .spec import FILE_SETTINGS, Spec
 
@@ -25,11 +26,11 @@ class Settings(TypedDict, total=False):
 
     life: float
     criterion: str
-    reliability: float
+    reliability: float | str
     failure_rate: str
-    confidence: float
+    confidence: float | str
     good_ratio: float
-    producer_risk: float
+    producer_risk: float | str
     unit: str
     rule: Literal["count", "times", "sequential"]
     test_time: float
@@ -59,7 +60,7 @@ class Settings(TypedDict, total=False):
     stress_exponent: float
     plan: StrPath
     family: str | Sequence[str]
-    shape: str | Mapping[str, float]
+    shape: float | str | Mapping[str, float]
     scales: Literal["per-lot", "one"]
     bootstrap: int
     seed: int
@@ -101,6 +102,7 @@ class Settings(TypedDict, total=False):
     failure_counts: Literal["new", "cumulative"]
     survivor_counts: Literal["repeated", "separate"]
     failure_times: Literal["exact", "readouts"]
+    sudden_death: int
     clock: Literal["unit", "test"]
     failed_code: str | int
     survived_code: str | int
@@ -123,7 +125,24 @@ def load_spec(path: StrPath | None, overrides: Mapping[str, Any]) -> Spec:
     for pair in _RIVALS:
         if all(getattr(spec, key) is not None for key in pair):
             raise InputError(f"{' and '.join(sorted(pair))} both say which life is required: keep one.")
+    spec = spec.model_copy(update={"shape": _named_shapes(spec.shape, spec.family)}) if spec.shape else spec
     return spec.model_copy(update={"unit": "hours"}) if spec.failure_rate and spec.unit is None else spec
+
+
+def _named_shapes(shapes: Mapping[str, float], family: str | None) -> dict[str, float]:
+    """A bare number is the family's only shape, and beta is the Weibull's."""
+    if not shapes.keys() & {"", "beta", "β"}:
+        return dict(shapes)
+    chosen = only_family(get_families(family))
+    if "" in shapes and len(chosen.shapes) != 1:
+        named = ",".join(f"{name}=…" for name in chosen.shape_names)
+        cure = f"name them, as in --shape {named}" if named else "leave out --shape"
+        raise InputError(f"The {chosen.name} family has {len(chosen.shapes) or 'no'} shapes: {cure}.")
+    aliases = {"beta": "shape", "β": "shape"} if "weibull" in chosen.name else {}
+    renamed = {aliases.get(name, name) or chosen.shape_names[0]: value for name, value in shapes.items()}
+    if len(renamed) < len(shapes):
+        raise InputError("beta is the Weibull's shape: give only one of them.")
+    return renamed
 
 
 def checked_list(key: str, values: object, kind: Any) -> list[Any]:
@@ -180,6 +199,8 @@ def _explain(problem: Mapping[str, Any], path: StrPath | None, given: Mapping[st
 
 
 def _fault(problem: Mapping[str, Any]) -> str:
+    if problem["type"] == "less_than" and problem["ctx"]["lt"] == 1:
+        return "should be less than 1, or a percentage such as 90%"
     if problem["type"] == "less_than_equal":
         return f"should be a number of at most {problem['ctx']['le']:g}"
     if problem["type"] == "greater_than_equal":

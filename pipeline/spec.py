@@ -21,6 +21,12 @@ def _as_label(value: object) -> object:
     return value if value is None or isinstance(value, list | dict) else str(value)
 
 
+def _from_percent(value: object) -> object:
+    if isinstance(value, str) and (found := re.fullmatch(r"\s*(\d*\.?\d+)\s*%\s*", value)):
+        return float(f"{found[1]}e-2")
+    return value
+
+
 def _as_temperature(value: object) -> object:
     """In °C. One that is hot enough to be taken for kelvin keeps its unit, so that it can be read back."""
     degrees, has_unit = celsius(str(value))
@@ -34,7 +40,7 @@ def _as_temperature(value: object) -> object:
 _Number = BeforeValidator(_no_boolean)
 Positive = Annotated[float, _Number, Field(ge=1e-200, le=1e200)]
 Cost = Annotated[float, _Number, Field(ge=0, le=1e100)]
-Probability = Annotated[float, _Number, Field(gt=0, lt=1)]
+Probability = Annotated[float, _Number, BeforeValidator(_from_percent), Field(gt=0, lt=1)]
 Count = Annotated[int, _Number, Field(ge=1, le=10**12)]
 Failures = Annotated[int, _Number, Field(ge=0, le=10**12)]
 StageFailures = Annotated[int, _Number, Field(ge=0, le=10_000)]
@@ -45,15 +51,16 @@ Label = Annotated[str, BeforeValidator(_as_label), Field(max_length=300)]
 class RequirementSettings(BaseModel):
     life: Positive | None = Field(default=None, description="The required life.")
     criterion: str | None = Field(
-        default=None, description="Which life: mean (the default), MTBF, median, scale, or a percentile such as B10."
+        default=None,
+        description="Which life: B10 or L10, any other percentile, mean or MTTF (the default), MTBF, median or scale.",
     )
     reliability: Probability | None = Field(
-        default=None, description="Instead of criterion: the fraction that must outlive the life; 0.99 means B1."
+        default=None, description="Instead of criterion: the fraction that must outlive the life; 99% means B1."
     )
     failure_rate: Label | None = Field(
         default=None, description="Instead of life: the highest constant rate, such as '100 FIT' or '0.1%/1000h'."
     )
-    confidence: Probability = Field(default=0.95, description="One minus the consumer's risk, such as 0.95.")
+    confidence: Probability = Field(default=0.95, description="One minus the consumer's risk, such as 0.9 or 90%.")
     good_ratio: Annotated[float, _Number, Field(gt=1, le=1e12)] | None = Field(
         default=None, description="A lot with this multiple of the life must pass, but for the producer's risk."
     )
@@ -66,7 +73,7 @@ class RequirementSettings(BaseModel):
 class PlanSettings(BaseModel):
     rule: Literal["count", "times", "sequential"] | None = Field(
         default=None,
-        description="count, times or sequential; by default count, or times for an MTBF or a failure rate.",
+        description="count, times or sequential. By default count; times for an MTBF, a failure rate or sudden death.",
     )
     test_time: Positive | None = Field(default=None, description="When the test stops; by default, at the life.")
     c: Failures | None = Field(
@@ -78,7 +85,9 @@ class PlanSettings(BaseModel):
     stopped_at: Literal["time", "failure"] | None = Field(
         default=None, description="What ended the test: a time or a failure; by default a failure if every unit failed."
     )
-    pool_lots: bool | None = Field(default=None, description="Judge all the lots of the file by one bound.")
+    pool_lots: bool | None = Field(
+        default=None, description="Judge all the lots of the file by one bound, as in 3 × 77 units."
+    )
     count_model: Literal["binomial", "poisson"] = Field(default="binomial", description="binomial or poisson.")
     units: Count | None = Field(
         default=None,
@@ -123,7 +132,8 @@ class AccelerationSettings(BaseModel):
 class ModelSettings(BaseModel):
     family: str | None = Field(default=None, description="A family, a comma list or all; by default twelve.")
     shape: dict[str, Annotated[float, _Number]] | None = Field(
-        default=None, description="Stated shapes of one family, such as theta=3,gamma=2."
+        default=None,
+        description="The stated shape of one family, such as 2 or beta=2; or several, as in theta=3,gamma=2.",
     )
     scales: Literal["per-lot", "one"] | None = Field(
         default=None, description="per-lot or one; by default each lot of a history has its own, and a fit has one."
@@ -144,6 +154,8 @@ class ModelSettings(BaseModel):
         if not isinstance(value, str | int | float):
             return value
         pairs = [pair.split("=") for pair in re.split(r"[,;\s]+", re.sub(r"\s*=\s*", "=", str(value).strip()))]
+        if len(pairs) == len(pairs[0]) == 1:
+            return {"": pairs[0][0]}  # `load_spec` names it
         if any(len(pair) != 2 for pair in pairs) or len({pair[0] for pair in pairs}) < len(pairs):
             raise ValueError("should name each shape once, as in shape=1.5")
         return {pair[0]: pair[1] for pair in pairs}

@@ -22,6 +22,7 @@ from lotgate.plans.verdict import decide
 from lotgate.reports.findings import Exclusion, FitFindings, Fitted, LotFindings, PlanFindings, Provenance
 
 from . import checks
+from .alternatives import alternatives
 from .fit_stage import fit_file, fit_lot
 from .gate import Gate
 from .modes import exclusion_warnings, fit_modes
@@ -47,7 +48,7 @@ def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None
     judged = _without_second_chance(gate, reading, lot, judged)
     asked = _unsettled_questions(gate, reading, lot, judged)
     warnings = (*asked, *reading.warnings, *_lot_warnings(gate, lot, judged), *_plan_warnings(gate, judged.rule))
-    warnings += (*stopped_later(lot.data, gate.terms), *exclusion_warnings([lot]))
+    warnings += (*stopped_later(lot.data, gate.terms), *exclusion_warnings([lot]), *gate.provenance.warnings)
     name = lot.name or PurePath(reading.source.name).stem
     provenance = with_lot(gate.provenance, reading)
     decision, law = judged.decision, None if isinstance(judged.rule, NoPlan) else judged.rule.basis
@@ -72,7 +73,9 @@ def plan_ahead(gate: Gate) -> PlanFindings:
     if isinstance(rule, NoPlan):
         raise NoPlanError(rule.reason)
     warnings = (*(gate.history.warnings if gate.history else ()), *_plan_warnings(gate, rule))
-    return PlanFindings(gate.provenance, warnings, gate.history, rule)
+    return PlanFindings(
+        gate.provenance, (*warnings, *gate.provenance.warnings), gate.history, rule, tuple(alternatives(gate, rule))
+    )
 
 
 def fit_alone(spec: Spec, files: Mapping[str, Upload], reading: Reading, progress: Progress | None) -> FitFindings:
@@ -85,7 +88,7 @@ def fit_alone(spec: Spec, files: Mapping[str, Upload], reading: Reading, progres
     fitted = fit_file(reading, spec, progress, is_history=False)
     far_out = checks.extrapolations(fitted.estimates(terms, provenance))
     stated = None if fitted.analysis.strata else _stated(spec, reading.data, terms, provenance)
-    return FitFindings(provenance, (*fitted.warnings, *far_out), fitted, terms, stated)
+    return FitFindings(provenance, (*fitted.warnings, *far_out, *provenance.warnings), fitted, terms, stated)
 
 
 def _stated(spec: Spec, data: LifeData, terms: Terms | None, provenance: Provenance) -> StatedLaw | None:
@@ -126,11 +129,10 @@ def _basis(gate: Gate, fitted: Fitted | None, sample: LotSample) -> Basis:
 
 
 def _plan(gate: Gate, reading: Reading, basis: Basis, sample: LotSample) -> DecisionRule | NoPlan:
-    terms = gate.terms
+    terms = replace(gate.terms, unit=gate.terms.unit or reading.source.time_unit)
     if gate.saved:
-        return gate.saved.plan
+        return gate.saved.in_unit(terms.unit)
     if terms.rule != "count":
-        terms = replace(terms, unit=terms.unit or reading.source.time_unit)
         if isinstance(rule := gate.plan_for(terms, basis, 0), NoPlan):  # the settings are at fault, whatever the lot
             raise NoPlanError(rule.reason)
         return rule
@@ -178,7 +180,8 @@ def _passes(gate: Gate, reading: Reading, lot: Lot) -> bool:
 
 def _lot_warnings(gate: Gate, lot: Lot, judged: _Judged) -> tuple[Notice, ...]:
     if judged.fitted and judged.fitted is not gate.history:
-        return (*judged.decision.warnings, *judged.fitted.warnings)
+        is_moot = {"replicates-failed"} if gate.basis else set()  # a stated law rests on no p-value
+        return (*judged.decision.warnings, *(each for each in judged.fitted.warnings if each.code not in is_moot))
     unlike = () if gate.terms.clock == "test" else checks.lot_against_plan(lot.data, judged.rule, gate.spec)
     return (*(gate.history.warnings if gate.history else ()), *judged.decision.warnings, *unlike)
 

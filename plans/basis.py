@@ -29,7 +29,7 @@ def weibull_shape(model: Model | None) -> float | None:
 
 def no_such_life(criterion: Criterion, model: Model) -> str:
     """Why a law under which the life is 0 or infinite cannot carry a plan."""
-    law = f"this {model.family.name} law"
+    law = f"this {model.family.title} law"
     if criterion.fraction is None:
         return (
             f"The mean of {law} is infinite, so no test can tell one mean life from another. Require the median or a "

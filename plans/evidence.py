@@ -12,6 +12,7 @@ from .early_failures import EarlyFailures, early_failures
 from .lot_sample import FailureCount, LotSample, counted
 from .model_free import Shortfall, model_free_risk, shortfall
 from .own_shape import OtherShape, other_shape
+from .search import in_figures
 from .terms import Terms
 
 
@@ -76,8 +77,8 @@ def refuted_requirement(terms: Terms, found: Shortfall) -> str:
 def refuted_model(terms: Terms, objections: Objections) -> str:
     """A clause that says which failures speak against the model."""
     if (early := objections.early_failures) is None and (other := objections.other_shape):
-        shapes = ", ".join(f"{name} {value:.3g}" for name, value in other.shapes.items())
-        return f"the failures have another shape than was assumed ({other.family} {shapes}; p {_chance(other.p)})"
+        shape = f"a Weibull shape of {other.shapes['shape']:.3g}; " if other.family == "weibull" else ""
+        return f"the failures have another shape than was assumed ({shape}p {_chance(other.p)})"
     if early is None:
         assert objections.short_mean is not None
         return f"every life is known, and their mean is only {terms.duration(float(f'{objections.short_mean:.4g}'))}"
@@ -85,11 +86,11 @@ def refuted_model(terms: Terms, objections: Objections) -> str:
     if early.failures == 1:
         which = f"the failure {at} {by}"
     elif early.failures == len(set(early.times)):
-        which = f"the failures {at} {', '.join(f'{time:,.10g}' for time in early.times[:-1])} and {by}"
+        which = f"the failures {at} {', '.join(map(in_figures, early.times[:-1]))} and {by}"
     elif early.times[0] == early.by:
         which = f"the {early.failures:,} failures {at} {by}"
     else:
-        which = f"the {early.failures:,} failures {at.removesuffix('at')}from {early.times[0]:,.10g} to {by}"
+        which = f"the {early.failures:,} failures {at.removesuffix('at')}from {in_figures(early.times[0])} to {by}"
     return f"{which} came too early for the assumed life law"
 
 

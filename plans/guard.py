@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from lotgate.fitting import Analysis, Model
+from lotgate.fitting.analysis import SLACK_FOR_HISTORY
 from lotgate.fitting.life_bound import SLACK_FOR_LOT, critical_distance
 from lotgate.fitting.numerics import Array, expit, quiet
 from lotgate.fitting.region import ConfidenceRegion
@@ -16,9 +17,6 @@ from .basis import Basis, Chance
 from .criterion import Criterion
 from .terms import Terms
 
-# How far in AIC a family may trail the best and still count in full. The true family often trails by
-# chance, and a few dozen failures say little about the tails, where the families differ.
-_SLACK_FOR_HISTORY = 5.0
 # A lot's own bound forgives this much more for each tenfold that its percentile lies below B10.
 _SLACK_FOR_TAIL = 3.0
 # Few failures make a law look narrower than it is, by about this over the root of their number.
@@ -45,7 +43,7 @@ def plausible(analysis: Analysis, terms: Terms, independent: bool) -> tuple[tupl
     if not independent:
         return analysis.confidence_regions(scores[[at_z]], float(scores[at_z]), SLACK_FOR_LOT), 0.0
     shift = _SMALL_SAMPLE_BIAS / max(analysis.best.prepared.shape_failures, 1) ** 0.5
-    return analysis.confidence_regions(scores + shift, float(scores[at_z] + shift), _SLACK_FOR_HISTORY), shift
+    return analysis.confidence_regions(scores + shift, float(scores[at_z] + shift), SLACK_FOR_HISTORY), shift
 
 
 class Guard(Basis):

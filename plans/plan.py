@@ -139,7 +139,9 @@ class Plan(DecisionRule):
             return Performance(quality, lowest, highest)
         duration = self.test_time * scheme.running(p_now, p[:, None]) @ (weights * root)
         outgoing = p * scheme.uninspected(p, lot_size) / lot_size if lot_size else None
-        return Performance(quality, lowest, highest, scheme.accept(p), scheme.average_units(p), duration, outgoing)
+        accept = scheme.accept(p)  # the selected law can lie outside the contour, if another family fits better
+        lowest, highest = np.fmin(lowest, accept), np.fmax(highest, accept)
+        return Performance(quality, lowest, highest, accept, scheme.average_units(p), duration, outgoing)
 
     @cached_property
     def good_hazard_ratio(self) -> float:

@@ -25,6 +25,15 @@ def rounded(value: float, digits: int, up: bool = False) -> float:
     return float(f"{steps * digit:.{digits}g}")
 
 
+def in_figures(time: float, up: bool = True) -> str:
+    """As it was given, if it has up to five digits or is whole. Otherwise to four, or to a whole number, and by default
+    up: a test must not be cut short.
+    """
+    if float(f"{time:.5g}") != float(f"{time:.10g}") and 0 < time < np.inf:
+        time = rounded(time, int(np.clip(np.floor(np.log10(time)) + 1, 4, 10)), up)
+    return f"{time:,.10g}"
+
+
 def first_whole(holds: Condition, least: Array | int, most: int) -> Array:
     """The smallest whole number from `least` at which `holds` is true, or `most` + 1."""
     low = np.asarray(least, dtype=np.int64) - 1

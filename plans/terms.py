@@ -10,6 +10,7 @@ from lotgate.fitting.numerics import Array
 
 from .acceleration import FactorRange, StressLaw
 from .criterion import Criterion
+from .search import in_figures
 
 
 class NoPlanError(InputError):
@@ -47,6 +48,7 @@ class Terms:
     total_time: float | None = None
     stopped_at: Literal["time", "failure"] | None = None
     clock: Literal["unit", "test"] | None = None
+    sudden_death: int | None = None
     stress_laws: tuple[StressLaw, ...] = ()
     factor_range: FactorRange | None = None
     """Where the acceleration is estimated. No test is then known to last the life, so nothing is free of the model."""
@@ -80,7 +82,14 @@ class Terms:
 
     def ended_by_failure(self, data: LifeData) -> bool:
         """Whether the test was stopped by its last failure, as against at a time."""
-        return bool(data.failures) and (self.stopped_at == "failure" if self.stopped_at else not data.survivors)
+        if self.stopped_at or not data.failures:
+            return bool(data.failures) and self.stopped_at == "failure"
+        stops = data.start[data.survived]
+        return bool(np.isin(stops, data.end).all()) if self.sudden_death else not stops.size
 
-    def duration(self, time: float) -> str:
-        return f"{time:,.10g} {self.unit}" if self.unit else f"{time:,.10g}"
+    def duration(self, time: float, up: bool = True) -> str:
+        return f"{in_figures(time, up)} {self.unit}" if self.unit else in_figures(time, up)
+
+    def is_negligible(self, life: float) -> bool:
+        """Whether a lower bound is so far below the requirement that it would only puzzle a reader."""
+        return life < 1e-3 * self.life

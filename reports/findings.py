@@ -38,11 +38,23 @@ class Provenance:
     logo: bytes | None
     fingerprint: str | None
     """Of the saved plan."""
+    warnings: tuple[Notice, ...] = ()
+    """About the reports' decoration."""
 
     @property
     def time_unit(self) -> str | None:
         named = (source.time_unit for source in self.sources.values())
         return self.settings.get("unit") or next(filter(None, named), None)
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """The plan if `family` were vouched for; or with no family, for a test of exactly the life."""
+
+    family: str | None
+    n: int | None
+    c: int | None
+    test_time: float
 
 
 @dataclass(frozen=True)
@@ -92,17 +104,26 @@ class Fitted:
         """The selected model's parameters, B-lives, mean and reliability, with intervals."""
         if (fit := self.estimated) is None:
             return ()
-        fraction = terms.criterion.fraction if terms else None
-        percents = {1.0, 10.0, 50.0, round(100.0 * (fraction or 0.5), 12)}
-        one_unit = len({source.time_unit for source in provenance.sources.values()} - {None}) < 2
-        asked = (
-            provenance.settings["confidence"],
-            tuple(sorted(percents)),
-            (self._life(terms),) if terms and one_unit else (),
-        )
+        asked = (provenance.settings["confidence"], *self._wanted(terms, provenance))
         if asked not in self._estimates:
             self._estimates[asked] = estimates(fit, *asked)
         return self._estimates[asked]
+
+    def family_ranges(self, terms: Terms | None, provenance: Provenance) -> dict[str, tuple[float, float]]:
+        """The least and the greatest estimate of each life and reliability, among the plausible families."""
+        models = [model for each in self.analysis.plausible if (model := each.fit.corrected.model)]
+        percents, times = self._wanted(terms, provenance)
+        values = {f"B{each:g}": [model.quantile(each / 100.0) for model in models] for each in percents}
+        values |= {"mean": [model.mean for model in models]}
+        values |= {f"R({time:g})": [model.survival(time) for model in models] for time in times}
+        return {name: (float(min(own)), float(max(own))) for name, own in values.items() if len(own) > 1}
+
+    def _wanted(self, terms: Terms | None, provenance: Provenance) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The percentiles, and the times of the reliabilities."""
+        fraction = terms.criterion.fraction if terms else None
+        percents = {1.0, 10.0, 50.0, round(100.0 * (fraction or 0.5), 12)}
+        one_unit = len({source.time_unit for source in provenance.sources.values()} - {None}) < 2
+        return tuple(sorted(percents)), (self._life(terms),) if terms and one_unit else ()
 
     def _life(self, terms: Terms) -> float:
         """The required life at the model's condition, which is that of use for each stress that it was fitted to."""
@@ -150,6 +171,7 @@ class PlanFindings(_Findings):
     fitted: Fitted | None
     """The history, if there is one."""
     rule: DecisionRule
+    alternatives: tuple[Alternative, ...] = ()
 
     name = "plan-report"
 
@@ -198,6 +220,11 @@ def rule_of(findings: Findings) -> DecisionRule | None:
 
 def modes_of(findings: Findings) -> tuple[ModeFit, ...]:
     return findings.modes if isinstance(findings, LotFindings) else findings.fitted.modes if findings.fitted else ()
+
+
+def as_run(findings: Findings) -> DecisionRule | None:
+    """The rule for all the units that were tested, whose risks the reports give."""
+    return (isinstance(findings, LotFindings) and findings.decision.as_tested) or rule_of(findings)
 
 
 def estimates_of(findings: Findings) -> tuple[Estimate, ...]:

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from lotgate.fitting import Notice
 
-from .findings import Findings, LotFindings
+from .figures.backend import import_matplotlib
+from .findings import Findings, LotFindings, modes_of
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,7 @@ class Coverage:
 
 def coverage(characters: frozenset[str]) -> Coverage:
     """Matplotlib ships DejaVu, so most reports look the same everywhere and need no search of the system."""
-    import matplotlib
-
-    shipped = Path(matplotlib.get_data_path(), "fonts", "ttf")
+    shipped = Path(import_matplotlib().get_data_path(), "fonts", "ttf")
     folders = [str(shipped)]
     missing = {char for char in characters if ord(char) > 126 and unicodedata.category(char) not in ("Cc", "Cf", "Cs")}
     missing -= _drawn_by(str(shipped / "DejaVuSans.ttf"), missing)
@@ -40,7 +39,9 @@ def with_font_warning(findings: Findings) -> Findings:
     sources = [(source.name, source.columns, source.codes, source.notes) for source in provenance.sources.values()]
     reason = findings.decision.reason if isinstance(findings, LotFindings) else None
     lots = list(findings.fitted.lots.lots) if findings.fitted and findings.fitted.lots else None
-    shown = [findings.name, provenance.settings, sources, reason, lots, repr(findings.warnings)]
+    strata = findings.fitted.analysis.strata if findings.fitted else None
+    names = [lots, strata and list(strata.lots), [mode.mode for mode in modes_of(findings)]]
+    shown = [findings.name, provenance.settings, sources, reason, names, repr(findings.warnings)]
     text = json.dumps(shown, ensure_ascii=False)
     if not (missing := coverage(frozenset(char for char in text if not char.isascii())).missing):
         return findings

@@ -121,9 +121,9 @@ class Result:
         return self.findings.fitted.analysis.to_frame()
 
     def plot(self, name: str | None = None) -> Figure:
-        """The report's figure of that `name`: test, oc, cost, probability, qq, survival, hazard or lots.
+        """The report's figure of that `name`: test, lot, oc, cost, probability, qq, survival, hazard or lots.
 
-        By default it is the report's first.
+        Data at several stresses also have temperature or stress. By default it is the report's first.
         """
         pictures = {picture.name: picture for picture in self._report.pictures}
         if (name := name or next(iter(pictures), "")) not in pictures:

@@ -17,6 +17,7 @@ from lotgate.plans.stated_law import StatedLaw
 from lotgate.plans.timed.sequential import Lines
 from lotgate.plans.verdict import Demonstrated
 
+from .findings import Alternative
 from .source import Source
 
 
@@ -232,6 +233,8 @@ class ResultJson(_Part):
     bootstrap_method: str | None = None
     fits: list[FitJson] = Field(default_factory=list)
     estimates: list[Estimate] = Field(default_factory=list)
+    family_ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
+    alternatives: list[Alternative] = Field(default_factory=list)
     stated_law: StatedLaw | None = None
     shape_test: ShapeTestJson | None = None
     nested_tests: list[NestedTestJson] = Field(default_factory=list)

@@ -11,7 +11,17 @@ from lotgate.plans.guard import Guard
 from lotgate.plans.rule import DecisionRule
 
 from . import schema
-from .findings import Exclusion, Findings, FitFindings, LotFindings, estimates_of, modes_of, rule_of, version
+from .findings import (
+    Exclusion,
+    Findings,
+    FitFindings,
+    LotFindings,
+    PlanFindings,
+    estimates_of,
+    modes_of,
+    rule_of,
+    version,
+)
 
 _RISKS = ("test_time", "consumer_risk", "producer_risk", "min_ratio")
 
@@ -30,12 +40,15 @@ def as_schema(findings: Findings) -> schema.ResultJson:
         parts |= {"without_exclusion": _exclusion(findings.exclusion)} if findings.exclusion else {}
     if isinstance(findings, FitFindings):
         parts |= {"stated_law": findings.stated} if findings.stated else {}
+        parts["family_ranges"] = findings.fitted.family_ranges(findings.terms, provenance)
     else:
         parts["rule"] = findings.terms.rule
         parts["plan"] = _plan(findings, rule) if (rule := rule_of(findings)) else None
         if (terms := findings.terms).acceleration != 1.0 or terms.stress_laws:
             bounds = vars(terms.factor_range) if terms.factor_range else {}
             parts["acceleration"] = {"factor": terms.acceleration, "laws": terms.stress_laws, **bounds}
+    if isinstance(findings, PlanFindings) and findings.alternatives:
+        parts["alternatives"] = findings.alternatives
     if modes := modes_of(findings):
         parts["modes"] = [vars(mode) | {"fit": mode.fit and _fit(Candidate(mode.fit, None))} for mode in modes]
     if fitted := findings.fitted:

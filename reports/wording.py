@@ -8,6 +8,8 @@ from lotgate.fitting import Model
 from lotgate.plans.search import rounded
 
 MISSING = "–"
+_FLAG = re.compile(r"(?<![\w-])--([a-z][a-z0-9-]*)")
+_COMMAND = re.compile(rf"{_FLAG.pattern}|\blotgate (?:plan|run|fit|batch|lots|verify|disposition)\b")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -56,7 +58,30 @@ def percent(value: float | None, digits: int = 3) -> str:
 
 
 def p_value(value: float | None) -> str:
-    return "< 0.001" if value is not None and value < 0.001 else fixed(value, 3)
+    if value is None or 0.001 <= value <= 0.99:
+        return fixed(value, 3)
+    return "< 0.001" if value < 0.001 else "> 0.99" if value > 0.99 else MISSING
+
+
+def risk(value: float | None) -> str:
+    """To two digits, and rounded up."""
+    return percent(value if value is None or value > 0.99 else rounded(float(f"{value:.9g}"), 2, up=True))
+
+
+def without_flags(text: str) -> str:
+    """What is left for a reader who will never type a command: the sentences, or openings, that name none."""
+    kept = []
+    for each in re.split(r"(?<=[a-z0-9)%'][.])\s+(?=[A-Z'])", text):
+        if not _COMMAND.search(each):
+            kept.append(each)
+        elif not kept:  # the first sentence says what is wrong
+            opening = re.split(r"[:;] (?=[^:;]*--)", each)[0].removesuffix(".")
+            kept.append(_FLAG.sub(lambda found: f"the setting “{found[1].replace('-', ' ')}”", opening) + ".")
+    return " ".join(kept)
+
+
+def names_a_command(text: str) -> bool:
+    return bool(_COMMAND.search(text))
 
 
 def with_unit(text: str, unit: str | None) -> str:
@@ -68,8 +93,8 @@ def assignments(values: Mapping[str, float], digits: int = 4) -> str:
 
 
 def law(model: Model) -> str:
-    """A family and its shapes, such as 'weibull (shape 1.5)'."""
-    return f"{model.family.name} ({assignments(model.named_shapes)})" if model.shapes else model.family.name
+    """A family and its shapes, such as 'Weibull (shape 1.5)'."""
+    return f"{model.family.title} ({assignments(model.named_shapes)})" if model.shapes else model.family.title
 
 
 def sentence(text: str) -> str:

@@ -72,15 +72,20 @@ def register_family(family: Family) -> None:
 
 
 def get_family(name: str | Family) -> Family:
-    """The family of that `name`, in any letter case. A family is returned as it is."""
+    """The family of that `name` or title, in any letter case. A family is returned as it is."""
     if isinstance(name, Family):
         return name
     key = name.strip().lower()
-    if key not in _catalogue:
+    titles = {_bare(family.title): known for known, family in _catalogue.items()}
+    if (key := key if key in _catalogue else titles.get(_bare(key), key)) not in _catalogue:
         nearest = difflib.get_close_matches(key, _catalogue, n=1)
         cure = f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from {', '.join(_catalogue)}."
         raise InputError(f"There is no family named '{name}'. {cure}")
     return _catalogue[key]
+
+
+def _bare(title: str) -> str:
+    return re.sub(r"\W", "", title.lower())
 
 
 def get_families(choice: FamilyChoice = None) -> tuple[Family, ...]:

@@ -16,6 +16,20 @@ Shapes = Sequence[Any]
 LOGARITHMIC_TAIL = "a law with a logarithmic tail"
 
 
+_WORDS = {"mo": "Marshall–Olkin", "exp": "exponentiated", "loglogistic": "log-logistic", "frechet": "Fréchet"}
+_WORDS |= {"burr12": "Burr XII", "weibull3": "three-parameter Weibull", "weibull": "Weibull", "gaussian": "Gaussian"}
+_PEOPLE = ("birnbaum", "saunders", "nadarajah", "haghighi", "pareto", "rayleigh", "lomax", "gompertz")
+
+
+def title_of(name: str) -> str:
+    """'birnbaum-saunders' is Birnbaum–Saunders."""
+    words = name.replace("length-", "length_").replace("half-", "half_").split("-")
+    joint = "–" if all(word in _PEOPLE for word in words) else " "
+    return joint.join(word.capitalize() if word in _PEOPLE else _WORDS.get(word, word) for word in words).replace(
+        "_", "-"
+    )
+
+
 class AbruptLimit(str):
     """The name of a limiting law with a hard end, which gains likelihood just by ending at the extreme unit."""
 
@@ -112,6 +126,11 @@ class Family(ABC):
             if (close | (x == previous) | np.isnan(miss)).all():
                 break
         return x
+
+    @property
+    def title(self) -> str:
+        """The name as it is written in a sentence."""
+        return title_of(self.name)
 
     @property
     def shape_names(self) -> tuple[str, ...]:

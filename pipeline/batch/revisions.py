@@ -12,9 +12,8 @@ from ..spec import ReportSettings, Spec
 from .ledger import Ledger, Record
 
 _DEFAULTS = Spec().model_dump(mode="json")
-_NO_REQUIREMENT = {*ReadOptions.model_fields, *ReportSettings.model_fields, "bootstrap", "seed", "units"} - {
-    "exclude_mode"
-}
+_NO_REQUIREMENT = {*ReadOptions.model_fields, *ReportSettings.model_fields, "bootstrap", "seed", "units"}
+_NO_REQUIREMENT -= {"exclude_mode", "sudden_death"}  # both make a lot easier to pass
 _NAMESAKES = 200
 
 

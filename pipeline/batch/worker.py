@@ -11,9 +11,7 @@ from typing import Any
 from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.plans import Decision
 from lotgate.plans.lot_sample import FailureCount
-from lotgate.reports import Result
 from lotgate.reports.findings import LotFindings
-from lotgate.reports.fonts import with_font_warning
 
 from ..gate import Gate
 from ..output import rendered, sha256
@@ -90,7 +88,7 @@ def _digest(lot: Lot) -> str:
 def _decided(findings: LotFindings, digest: str, traces: Traces, task: Task) -> Decided:
     if flags := task.flags.get(findings.name):
         findings = replace(findings, warnings=(*flags, *findings.warnings))
-    files = rendered(Result(with_font_warning(findings)))
+    files = rendered(findings)[1]
     return Decided(record_of(findings.decision, json.loads(files["json"])) | {"units_digest": digest}, files, traces)
 
 

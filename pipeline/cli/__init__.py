@@ -4,14 +4,34 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from . import scheduled, single
 from .console import tell
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> Any:
+        return _with_bare_switches(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> Any:
+        return _with_bare_switches(super().get_params(ctx))
+
+
+def _with_bare_switches(parameters: Any) -> Any:
+    """Typer would print <bool> beside them, as if they took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     single.run,
     single.fit,
@@ -23,7 +43,7 @@ for command in (
     scheduled.verify,
     scheduled.init,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -45,6 +65,7 @@ def main() -> None:
     # The matrices here are tiny, so BLAS threads only cost time; a batch's workers inherit this.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    os.environ.pop("MPLBACKEND", None)  # no window is ever opened, and an unknown backend would stop the import
     # Imports make a great many objects and almost no garbage; searching them took a sixth of a run.
     gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):

@@ -1,7 +1,7 @@
 """Make a flag of each setting, so that none is declared twice."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -19,7 +19,8 @@ from ..spec import (
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
-_PANELS = {
+_PANELS: dict[str, Collection[str]] = {
+    "Most jobs need only these": ("life", "criterion", "reliability", "confidence", "unit", "test_time", "history"),
     "Requirement": RequirementSettings.model_fields,
     "Plan": PlanSettings.model_fields,
     "Acceleration": AccelerationSettings.model_fields,
@@ -27,7 +28,7 @@ _PANELS = {
     "Report": ReportSettings.model_fields,
     "Reading the file": ReadOptions.model_fields,
 }
-EVERY_SETTING = tuple(key for keys in _PANELS.values() for key in keys)
+EVERY_SETTING = tuple(dict.fromkeys(key for keys in _PANELS.values() for key in keys))
 FIT_SETTINGS = (
     *("life", "criterion", "reliability", "confidence", "unit", "test_time", "units", "stopped_at"),
     *("use_temperature", "activation_energy", "use_stress", "stress_exponent"),
@@ -59,7 +60,11 @@ def _parameter(key: str) -> inspect.Parameter:
         f"--{name}/--no-{name}" if is_switch else f"--{name}",
         help=f"{field.description}{usual}",
         rich_help_panel=panel,
-        metavar=None if is_switch else _placeholder(str(field.annotation)),
+        metavar=None
+        if is_switch
+        else "DEGREES"
+        if key.endswith("_temperature")
+        else _placeholder(str(field.annotation)),
         show_default=False,
     )
     annotation: Any = Annotated[bool | None, option] if is_switch else Annotated[str | None, option]

@@ -27,7 +27,17 @@ def run(
     as_json: JsonOption = False,
     **settings: Any,
 ) -> None:
-    """Decide a lot and write its reports. Exit status: 0 accept, 3 reject, 4 inconclusive, 2 bad input."""
+    """Decide a lot and write its reports. Exit status: 0 accept, 3 reject, 4 inconclusive, 2 bad input.
+
+    \b
+    At most 10% may fail within 1,000 hours, and the test ran that long:
+      lotgate run lot.csv --life 1000 --criterion B10 --confidence 90%
+    A test of another length, with earlier data for the life law:
+      lotgate run lot.csv --life 1000 --criterion B10 --test-time 2000 \\
+          --history earlier.csv
+    An MTBF, from the running time of every unit:
+      lotgate run lot.csv --life 5000 --criterion MTBF --confidence 90%
+    """
     from .. import api
 
     with progress_bar() as progress:

@@ -27,6 +27,7 @@ from .lives.records import Conditions, Purpose
 from .lives.serials import Serials
 from .table.body import columns_of
 from .table.columns import Column
+from .table.fractions import with_fractions_split
 from .table.layout import Layout, find_layout, frame_layout, trimmed
 from .table.sheets import choose_sheet
 from .upload import WORKBOOK_SUFFIXES, Upload, check_length, load
@@ -131,7 +132,7 @@ def _lots(
     grid: Grid, layout: Layout, options: ReadOptions, conditions: Conditions, account: Account
 ) -> tuple[Interpretation, dict[str, Column], str | None]:
     """With the columns by role, and the unit of the times."""
-    columns = columns_of(grid, layout, options, account)
+    columns = with_fractions_split(columns_of(grid, layout, options, account), account)
     if columns and columns[0].cells:
         claims = Claims(columns, layout, grid.delimiter, options, conditions, account)
         found, roles = interpret(claims), claims.roles

@@ -51,7 +51,8 @@ class TimedRule(DecisionRule):
     def _by_bound(self, seen: str, bound: float, estimate: float | None, if_open: tuple[str, ...]) -> Ruling:
         """Accept if the lower bound reaches the life, and reject if the estimate itself does not."""
         terms, label = self.terms, self.terms.criterion.label
-        shown = f"the {label} is at least {terms.duration(rounded(bound, 4))}" if bound else f"no {label} is shown"
+        shown = f"the {label} is at least {terms.duration(rounded(bound, 4))}"
+        shown = f"no {label} is shown" if terms.is_negligible(bound) else shown
         if bound >= terms.life:
             return Ruling("accept", f"{seen}, so {shown}.")
         if estimate is not None and estimate < terms.life:

@@ -60,7 +60,8 @@ class BoundTest(TimedRule):
 
     def judge(self, sample: LotSample) -> Ruling:
         data, terms, shown = sample.data, self.terms, self._shown_by(sample.data)
-        seen = f"{data.failures:,} of {counted(data.units, 'unit')} failed in up to {terms.duration(data.last_time)}"
+        longest = terms.duration(data.last_time, up=False)
+        seen = f"{data.failures:,} of {counted(data.units, 'unit')} failed in up to {longest}"
         if self.agreed and (steps := self._unfinished(data)):
             return Ruling("inconclusive", f"{seen}, and the agreed test has not ended.", steps, running=True)
         ruling = self._by_bound(seen, shown.bound, shown.estimate, (*self._why_short(data, shown), NO_EXTENSION))

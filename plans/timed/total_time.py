@@ -13,7 +13,7 @@ from lotgate.fitting.numerics import Array, quiet, softplus
 from ..basis import Basis, weibull_shape
 from ..lot_sample import counted
 from ..rule import Path
-from ..search import first_positive, rounded
+from ..search import first_positive, in_figures, rounded
 from ..terms import NoPlanError, Terms
 
 _LARGEST = 1e280
@@ -110,8 +110,8 @@ class TotalTime:
 
     def how_to_run(self, units: int | None, time: float, at_most: bool = False) -> tuple[str, ...]:
         """Sentences that follow the one which states the total."""
-        terms, life = self.terms, f"{self.terms.life_on_test:,.6g}"
-        each = "at most " * at_most + terms.duration(rounded(time, 5, up=True))
+        terms, life = self.terms, in_figures(self.terms.life_on_test)
+        each = "at most " * at_most + terms.duration(time)
         spread = f"That is {counted(units or 0, 'unit')} for {each}"
         if self.shape == 1:
             return (f"{spread}, with failed units replaced or the others run longer.",) if units else ()

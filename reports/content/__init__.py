@@ -3,16 +3,19 @@
 from dataclasses import replace
 
 from ..document import Report
-from ..findings import Findings
-from .front import front_of, instruction_of
+from ..findings import Findings, FitFindings
+from .front import for_signing, front_of, instruction_of
 from .lots_evidence import lots_sections
 from .model_evidence import model_sections
+from .modes import mode_sections
 from .plan_evidence import plan_sections
 from .record import record_sections
+from .scales_evidence import scale_sections
 
 __all__ = ["front_of", "instruction_of", "report_of"]
 
 
 def report_of(findings: Findings) -> Report:
-    parts = (plan_sections, model_sections, lots_sections, record_sections)
-    return replace(front_of(findings), sections=[section for part in parts for section in part(findings)])
+    parts = (plan_sections, mode_sections, scale_sections, model_sections, lots_sections, record_sections)
+    report = replace(front_of(findings), sections=[section for part in parts for section in part(findings)])
+    return report if isinstance(findings, FitFindings) else for_signing(report)

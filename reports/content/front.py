@@ -9,12 +9,15 @@ from lotgate.plans import Decision
 from lotgate.plans.rule import DecisionRule
 from lotgate.plans.terms import Terms
 
-from ..document import Banner, Block, Bullets, Facts, Grid, Picture, Pictures, Report, Text
+from ..document import Banner, Block, Bullets, Facts, Grid, Picture, Pictures, Report, Section, Text
 from ..figures.plan import draw_test
-from ..findings import Findings, FitFindings, LotFindings, PlanFindings, rule_of
-from ..wording import law, number, with_unit
+from ..findings import Findings, LotFindings, PlanFindings, rule_of
+from ..wording import names_a_command, without_flags
 from . import facts, timed
-from .model_evidence import ranking, shape_test_text
+from .answer import answer, fit_banner
+from .modes import exclusion
+from .plan_evidence import alternatives
+from .risks import risks
 
 _PARTIES = {
     "product": "Product",
@@ -45,18 +48,30 @@ def front_of(findings: Findings) -> Report:
         )
     if isinstance(findings, PlanFindings):
         banner = Banner("PLAN", " ".join(findings.rule.instructions), "neutral")
-        rows = [facts.requirement(findings.terms), *facts.risks(findings, findings.rule)]
-        return _report(findings, "Life test plan", banner, [Facts(rows)])
-    banner = Banner("MODEL" if findings.fitted.selected else "NO MODEL", findings.fitted.analysis.reason, "neutral")
-    if findings.stated and not findings.fitted.selected and not findings.data.failures:
-        banner = Banner(
-            "BOUNDS", "No unit failed, so nothing can be estimated. The stated law still gives lower bounds.", "neutral"
-        )
-    return _report(findings, "Life data analysis", banner, _fitted(findings))
+        rows = [facts.requirement(findings.terms), *risks(findings)]
+        return _report(findings, "Life test plan", banner, [Facts(rows), *alternatives(findings)])
+    return _report(findings, "Life data analysis", fit_banner(findings), answer(findings))
+
+
+def for_signing(report: Report) -> Report:
+    """Whoever signs types no commands. What names one is cut short, and given whole with the evidence."""
+    front, moved = list(report.front), []
+    for place, block in enumerate(front):
+        if isinstance(block, Bullets) and (whole := [entry for entry in block.entries if names_a_command(entry)]):
+            moved += whole
+            is_advice = block.style != "warning"
+            kept = [
+                without_flags(entry)
+                for entry in block.entries
+                if not (is_advice and names_a_command(entry.split(". ")[0].split(": ")[0]))
+            ]
+            front[place] = replace(block, entries=[*kept, *["The notes for the engineer say more."] * is_advice])
+    notes = [Section("Notes for the engineer", [Text(entry) for entry in moved])] if moved else []
+    return replace(report, front=front, sections=[*notes, *report.sections])
 
 
 def instruction_of(findings: Findings) -> Report:
-    page = front_of(findings)
+    page = for_signing(front_of(replace(findings, alternatives=()) if isinstance(findings, PlanFindings) else findings))
     steps = [
         "Draw the units at random from the whole lot, and do not replace those that fail.",
         "Record every unit: when it failed, or how long it had run when it was stopped, and its stage or tester if "
@@ -71,6 +86,7 @@ def instruction_of(findings: Findings) -> Report:
     return replace(
         page,
         title="Life test instruction",
+        sections=(),
         front=[*page.front, Bullets("How to test", steps), *([log] if len(findings.warnings) < 2 else [])],
         signatures=("Agreed for the supplier", "Agreed for the customer", "Date"),
     )
@@ -91,12 +107,15 @@ def _report(findings: Findings, title: str, banner: Banner, blocks: Iterable[Blo
 
 
 def _why(terms: Terms, decision: Decision) -> str:
-    claim = f"{terms.criterion.label} of {facts.duration(terms.life, terms)}"
+    claim = f"{terms.criterion.label} of {terms.duration(terms.life)}"
     claim = f"failure rate of {terms.failure_rate}" if terms.failure_rate else claim
     if decision.evidence.objections.shortfall:
         opening = f"The lot's own data refute the required {claim}."
     elif decision.demonstrated.requirement:
-        opening = f"The required {claim} was demonstrated."
+        rate = decision.demonstrated.failure_rate if terms.failure_rate else None
+        opening = (
+            f"The required {claim} was demonstrated{f': it is at most {timed.failure_rate(rate)}' if rate else ''}."
+        )
     else:
         opening = {
             "accept": f"The lot passes the agreed plan, but the required {claim} was not demonstrated.",
@@ -114,33 +133,13 @@ def _decided(findings: LotFindings, rule: DecisionRule | None) -> Iterator[Block
             facts.requirement(terms),
             ("Plan", " ".join(rule.instructions) + _PROVISO * overruled if rule else "None exists."),
             ("Observed", timed.observed(findings, times) if times else facts.observed(terms, decision)),
+            *exclusion(findings),
             ("Demonstrated", timed.demonstrated(findings, times) if times else facts.demonstrated(terms, decision)),
             *(facts.without_a_model(rule, decision) if rule else ()),
-            *(facts.risks(findings, rule) if rule else ()),
+            *risks(findings),
         ]
     )
     draw = partial(draw_test, decision, terms.life_on_test, findings.provenance.time_unit)
     counted = Picture("test", "", f"Failures against time. {decision.reason}", draw, (7.0, 1.95))
     yield Pictures([timed.picture(findings) if times else counted])
     yield Bullets("What to do next", decision.next_steps)
-
-
-def _fitted(findings: FitFindings) -> Iterator[Block]:
-    analysis, selected, data = findings.fitted.analysis, findings.fitted.selected, findings.data
-    rows = [("Data", f"{data.units:,} units: {data.failures:,} failed, {data.survivors:,} survived.")]
-    if selected and selected.model:
-        model = selected.model
-        rows.append(
-            (
-                "With a free shape" if analysis.shape_test else "Model",
-                f"{law(model)}, scale {with_unit(number(model.parameters['scale']), findings.provenance.time_unit)}.",
-            )
-        )
-    if analysis.shape_test:
-        rows.append(("Stated shape", shape_test_text(analysis.shape_test)))
-    yield Facts(rows)
-    if findings.stated:
-        yield from timed.stated_bounds(findings.stated, findings.provenance.time_unit)
-    if any(candidate.goodness for candidate in analysis.candidates):
-        yield ranking(analysis)
-        yield Text("A lower AIC is better. A p-value of 0.05 or less speaks against a model.", "note")

@@ -15,11 +15,13 @@ _MOST_LOTS = 30
 
 def lots_sections(findings: Findings) -> Iterator[Section]:
     if findings.fitted and (comparison := findings.fitted.lots):
+        whose = "" if isinstance(findings, FitFindings) else " of the history"
+        is_listed = bool(findings.fitted.analysis.strata and findings.fitted.analysis.likeliest.model)
         title = "Are the lots alike?" if isinstance(findings, FitFindings) else "Are the history's lots alike?"
-        yield Section(title, list(_comparison(comparison, findings.provenance.time_unit)))
+        yield Section(title, list(_comparison(comparison, whose, findings.provenance.time_unit, is_listed)))
 
 
-def _comparison(comparison: LotComparison, unit: str | None) -> Iterator[Block]:
+def _comparison(comparison: LotComparison, whose: str, unit: str | None, is_listed: bool) -> Iterator[Block]:
     lots, shown = comparison.lots, dict(list(comparison.lots.items())[:_MOST_LOTS])
     if comparison.p is None:
         yield Text(f"The {len(lots):,} lots were not compared: {comparison.reason}.")
@@ -30,9 +32,10 @@ def _comparison(comparison: LotComparison, unit: str | None) -> Iterator[Block]:
             f"with a p-value of {p_value(comparison.p)}."
         )
     which = "each lot" if len(shown) == len(lots) else f"the first {len(shown)} lots"
-    caption = f"The Kaplan–Meier curve of {which}; for inspection data, Turnbull's."
+    caption = f"The Kaplan–Meier curve of {which}{whose}; for inspection data, Turnbull's."
     caption += f" The first {NAMED_LOTS} are named." * (len(shown) > NAMED_LOTS)
     alt = "The fraction still working against time, with a line for each lot."
     yield Pictures([Picture("lots", caption, alt, partial(draw_lots, shown, unit), (7.0, 2.7))])
     rows = [(name, f"{data.units:,}", f"{data.failures:,}", number(data.last_time)) for name, data in shown.items()]
-    yield Grid(("Lot", "Units", "Failed", "Last time"), rows)
+    if not is_listed:
+        yield Grid(("Lot", "Units", "Failed", "Last time"), rows)

@@ -3,42 +3,81 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
+from lotgate.fitting.families.base import title_of
 from lotgate.plans import Plan
 from lotgate.plans.guard import Guard
 from lotgate.plans.rule import DecisionRule, GuardCost
 
 from ..document import Block, Facts, Grid, Picture, Pictures, Section, Text
-from ..figures.plan import draw_costs, draw_oc
-from ..findings import Findings, rule_of
-from ..wording import law, number, percent, with_unit
+from ..figures.plan import draw_costs, draw_lot_against_law, draw_oc
+from ..findings import Findings, LotFindings, PlanFindings, as_run, rule_of
+from ..wording import MISSING, law, number, percent, risk, sentence, with_unit
 from . import timed
+from .risks import consumer_risk, good_ratio, is_from_history
 
 _WIDE = (7.0, 2.7)
 
 
 def plan_sections(findings: Findings) -> Iterator[Section]:
-    if (rule := rule_of(findings)) is None:
+    if (rule := rule_of(findings)) is None or (tested := as_run(findings)) is None:
         return
+    if isinstance(findings, LotFindings) and findings.data.last_time and rule.terms.clock != "test":
+        yield Section("The lot against the requirement", list(_against_the_law(findings, rule)))
     yield from timed.boundary_sections(findings, rule)
-    yield Section("How the plan treats good and bad lots", list(_operating_characteristic(rule)))
+    yield Section("How the test treats good and bad lots", list(_operating_characteristic(tested)))
     if isinstance(rule, Plan) and rule.guard_cost:
-        yield Section("Allowing for doubt about the model", list(_guard(rule, rule.guard_cost)))
+        yield Section("Allowing for doubt about the model", list(_guard(rule, rule.guard_cost, tested)))
     if isinstance(rule, Plan) and rule.trade_off:
         yield Section("Units against time", list(_trade_off(rule)))
 
 
+def alternatives(findings: PlanFindings) -> Iterator[Block]:
+    """What it would be worth to know more, or to test for another time."""
+    if not findings.alternatives:
+        return
+    rule = findings.rule
+    plans = [("As things stand", rule.parameters["n"], rule.parameters["c"], rule.test_time)]
+    for each in findings.alternatives:
+        known = f"If the law is known to be {title_of(each.family)}" if each.family else "A test of exactly the life"
+        plans.append((known, each.n, each.c, each.test_time))
+    rows = [
+        (name, *(MISSING if size is None else f"{size:,}" for size in (n, c)), rule.terms.duration(time))
+        for name, n, c, time in plans
+    ]
+    yield Grid(("What knowledge is worth", "Units", "May fail", "Test time"), rows, marked=0)
+    if any(each.family for each in findings.alternatives):
+        yield Text("Vouch for a family on physical grounds or long experience, never because it is cheap.", "note")
+
+
+def _against_the_law(findings: LotFindings, rule: DecisionRule) -> Iterator[Block]:
+    model, unit = rule.basis.model, findings.provenance.time_unit
+    caption = "This lot's failures, as the Kaplan–Meier or Turnbull estimate."
+    caption += " A good lot stays below the curve of one that only just meets the requirement." * bool(model)
+    alt = "The share of this lot that had failed against time, beside the requirement and the assumed law."
+    yield Pictures([Picture("lot", caption, alt, partial(draw_lot_against_law, rule, findings.data, unit), (7.0, 2.4))])
+    if model:
+        source = "the history" if is_from_history(findings.provenance, rule) else "this lot"
+        how = "as stated" if rule.basis.name == "stated" else f"the likeliest for {source}"
+        yield Facts([("Assumed law", sentence(f"{law(model)}, {how}"))])
+
+
 def _operating_characteristic(plan: DecisionRule) -> Iterator[Block]:
-    alt = f"The chance of acceptance rises with the lot's life, from {percent(plan.consumer_risk)} at the requirement."
+    alt = f"The chance of acceptance rises with the lot's life, from {consumer_risk(plan)} at the requirement."
     banded = plan.basis.model is None or (plan.basis.name == "guarded" and not plan.risks_are_approximate)
     caption = "The operating characteristic (OC) curve." + " The band covers every plausible life law." * banded
-    yield Pictures([Picture("oc", caption, alt, partial(draw_oc, plan), _WIDE)])
+    yield Pictures([Picture("oc", caption, alt, partial(draw_oc, plan, consumer_risk(plan)), (7.0, 2.4))])
     seen, unit = plan.landmarks, plan.terms.unit
-    columns = {"Life ÷ required": [number(ratio, 3) for ratio in seen.quality_ratio]}
-    if seen.accept is not None:
-        columns["Accepted"] = [percent(chance) for chance in seen.accept]
-    if banded:
-        ends = zip(map(percent, seen.lowest), map(percent, seen.highest), strict=True)
-        columns["Plausible range"] = [" to ".join(dict.fromkeys(pair)) for pair in ends]
+    marginal, rejected = seen.quality_ratio == 1.0, 1.0 - plan.accepts_at_least(seen.quality_ratio)
+    columns = {"Life ÷ required": list(map(good_ratio, seen.quality_ratio))}
+    limit = "at most " * plan.risks_are_limits
+    columns["Risk"] = [
+        f"accepted {limit}{consumer_risk(plan)}" if is_marginal else f"not accepted {'at most ' * banded}{risk(chance)}"
+        for is_marginal, chance in zip(marginal, rejected, strict=True)
+    ]
+    if banded and seen.accept is not None:
+        columns["By the likeliest law alone"] = list(map(percent, np.where(marginal, seen.accept, 1.0 - seen.accept)))
     if seen.average_units is not None:
         columns["Average units"] = [number(units, 4) for units in seen.average_units]
     if seen.expected_total_time is not None:
@@ -48,8 +87,10 @@ def _operating_characteristic(plan: DecisionRule) -> Iterator[Block]:
     if seen.outgoing_quality is not None:
         columns["Outgoing quality"] = [percent(fraction) for fraction in seen.outgoing_quality]
     rows = {row[0]: row for row in zip(*columns.values(), strict=True)}  # two landmarks may round alike
-    yield Grid(list(columns), list(rows.values()), words=())
+    yield Grid(list(columns), list(rows.values()), words=(0, 1))
     notes = [note] if (note := timed.oc_note(plan)) else []
+    if "By the likeliest law alone" in columns:
+        notes.append("The risks allow for doubt about the law, so the likeliest law alone gives other figures.")
     if isinstance(plan, Plan):
         notes.append(
             f"Plan kind: {plan.kind}, with {plan.scheme.counts.name} counts. It takes p0 = {number(plan.p0)} as the "
@@ -68,7 +109,7 @@ def _operating_characteristic(plan: DecisionRule) -> Iterator[Block]:
         yield Text(" ".join(notes), "note")
 
 
-def _guard(plan: Plan, guard: GuardCost) -> Iterator[Block]:
+def _guard(plan: Plan, guard: GuardCost, tested: DecisionRule) -> Iterator[Block]:
     averaged = isinstance(plan.basis, Guard) and plan.basis.independent
     yield Text(
         "The life law is only estimated, and a plan that takes the estimate at its word accepts too many bad lots. "
@@ -82,14 +123,22 @@ def _guard(plan: Plan, guard: GuardCost) -> Iterator[Block]:
     )
 
     def row(name: str, each: Plan, at_worst: float | None) -> list[str]:
-        sizes = [f"{each.n:,}", f"{each.c:,}", with_unit(number(each.test_time, 10), plan.terms.unit)]
-        return [name, *sizes, number(each.p0), percent(each.consumer_risk), percent(at_worst)]
+        sizes = [f"{each.n:,}", f"{each.c:,}", plan.terms.duration(each.test_time)]
+        return [name, *sizes, number(each.p0), consumer_risk(each), risk(at_worst)]
 
     rows = [row("Guarded (used)", plan, guard.guarded_risk_at_worst)]
+    if tested is not plan and isinstance(tested, Plan):
+        at_worst = float(tested.scheme.accept(np.asarray(guard.worst_p0)))
+        rows = [
+            row("Guarded, as run", tested, at_worst),
+            row("Guarded, fewest units", plan, guard.guarded_risk_at_worst),
+        ]
     if isinstance(guard.unguarded, Plan):
         rows.append(row("Unguarded", guard.unguarded, guard.unguarded_risk_at_worst))
     yield Grid(("Plan", "n", "c", "Test time", "p0", "Stated risk", "Under the worst model"), rows, marked=0)
-    yield Facts([("Worst model", f"{law(guard.worst_model)}, with p0 = {number(guard.worst_p0)}.")])
+    factor = " and its own acceleration factor," * bool(plan.terms.factor_range)
+    worst = ("Worst model", sentence(f"{law(guard.worst_model)},{factor} with p0 = {number(guard.worst_p0)}"))
+    yield Facts([worst, *([("To test fewer units", guard.advice)] if guard.advice else [])])
 
 
 def _trade_off(plan: Plan) -> Iterator[Block]:
@@ -99,7 +148,6 @@ def _trade_off(plan: Plan) -> Iterator[Block]:
     caption = "Each point is a plan that keeps the risks, labelled with its units."
     yield Pictures([Picture("cost", caption, alt, partial(draw_costs, plan), _WIDE)])
     rows = [
-        (with_unit(number(each.test_time, 7), plan.terms.unit), f"{each.n:,}", f"{each.c:,}", number(each.cost, 6))
-        for each in options
+        (plan.terms.duration(each.test_time), f"{each.n:,}", f"{each.c:,}", number(each.cost, 6)) for each in options
     ]
     yield Grid(("Test time", "n", "c", "Cost"), rows, words=(), marked=chosen)

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
+from lotgate.fitting.families.base import title_of
 from lotgate.plans.lot_sample import counted
 from lotgate.plans.rule import DecisionRule, TimeSummary
+from lotgate.plans.search import in_figures
 from lotgate.plans.stated_law import StatedLaw
 from lotgate.plans.timed.bound import BoundTest
 from lotgate.plans.timed.sequential import SequentialTest
@@ -21,7 +23,7 @@ _MOST_ROWS = 60
 def observed(findings: LotFindings, times: TimeSummary) -> str:
     data, terms, rule, unit = findings.data, findings.terms, findings.rule, findings.provenance.time_unit
     assumed = findings.decision.evidence.assumed_survivors
-    longest = with_unit(number(data.last_time, 7), unit)
+    longest = with_unit(in_figures(data.last_time, up=False), unit)
     if terms.clock == "test":
         runs = counted(max(data.survivors, 1), "run")
         units = f"{counted(data.failures, 'failure')} in {runs} of up to {longest}, through repairs or replacements"
@@ -44,7 +46,7 @@ def demonstrated(findings: LotFindings, times: TimeSummary) -> str:
     terms, shown, unit = findings.terms, findings.decision.demonstrated, findings.provenance.time_unit
     label = terms.criterion.label
     estimate = f" The estimate is {with_unit(number(times.estimate), unit)}." if times.estimate else ""
-    if not shown.life:
+    if not shown.life or terms.is_negligible(shown.life):
         return f"No {label} is claimed.{estimate * (not findings.decision.evidence.objections)}"
     claim = f"the {label} is at least {with_unit(at_least(shown.life), unit)}"
     if shown.failure_rate and terms.criterion.name == "mean":
@@ -95,7 +97,8 @@ def oc_note(rule: DecisionRule) -> str | None:
     if isinstance(rule, ChiSquareBound):
         return (
             f"The chances are those of a test like this one: at most {rule.c:,} failures in "
-            f"{rule.clock.words(rule.total_time)}. The consumer's risk on page one is the most that any such test has."
+            f"{rule.clock.words(rule.total_time)}. "
+            "The consumer's risk is the most that any such test has, so the curve starts lower."
         )
     return None
 
@@ -106,7 +109,8 @@ def boundary_sections(findings: Findings, rule: DecisionRule) -> Iterator[Sectio
 
 
 def stated_bounds(stated: StatedLaw, unit: str | None) -> Iterator[Block]:
-    name = f"{stated.family} ({assignments(stated.shapes)})" if stated.shapes else stated.family
+    title = title_of(stated.family)
+    name = f"{title} ({assignments(stated.shapes)})" if stated.shapes else title
     is_constant = stated.family == "exponential"
     rows = [
         (

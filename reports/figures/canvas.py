@@ -1,20 +1,28 @@
 """Make a figure in the house style, and save it."""
 
+from __future__ import annotations
+
 import io
 import threading
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+
+from .backend import import_matplotlib
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+matplotlib = import_matplotlib()
 
 # Matplotlib's settings are global, and a cluster's workers may run several threads.
 _ONE_AT_A_TIME = threading.Lock()
 _LINE = 0.14  # inches
-_STYLE: Any = {
+# Over Matplotlib's defaults, so that a user's own style does not reach the reports.
+_STYLE: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if not key.startswith("backend")} | {
     "font.family": "DejaVu Sans",
     "font.size": 8,
     "text.parse_math": False,  # a $ in a user's unit is a dollar sign
@@ -38,6 +46,8 @@ _STYLE: Any = {
 
 def figure_of(draw: Callable[[Axes], None], size: tuple[float, float]) -> Figure:
     """Margins are set by rule, since a layout engine would draw every figure twice."""
+    from matplotlib.figure import Figure
+
     width, height = size
     with _ONE_AT_A_TIME, matplotlib.rc_context(_STYLE), np.errstate(all="ignore"):
         figure = Figure(figsize=size)
@@ -45,6 +55,7 @@ def figure_of(draw: Callable[[Axes], None], size: tuple[float, float]) -> Figure
         draw(axes)
         widest = max(map(len, axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))), default=1)
         top = 0.3 if axes.get_legend() or axes.get_title("left") else 0.1
+        top += _LINE * (len(axes.get_legend_handles_labels()[1]) > 6)
         left = 0.34 + 0.072 * widest + _LINE * axes.get_ylabel().count("\n")
         bottom = 0.43 + _LINE * axes.get_xlabel().count("\n")
         figure.subplots_adjust(left / width, bottom / height, 1 - 0.22 / width, 1 - top / height)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,25 +31,34 @@ def draw_probability(fit: Fit, positions: Steps, confidence: float, unit: str | 
     model = fit.model
     assert model is not None
 
-    def height(fraction: Array) -> Array:
-        return model.family.log_quantile(logit(np.clip(fraction, 1e-14, 1 - 1e-14)), model.shapes)
-
+    height = partial(straightened, model)
     shown = thinned(len(positions.time))
     times, heights = positions.time[shown], height(positions.fraction[shown])
     margin = (times[-1] / times[0]) ** 0.08 if times[-1] > times[0] else 2.0
     grid = np.geomspace(times[0] / margin, times[-1] * margin, 50)
     line = np.log(grid) - model.log_scale
     if band := cdf_band(fit, grid, confidence):
-        axes.fill_between(grid, height(band[0]), height(band[1]), color=PALE_BLUE, lw=0)
+        lower, upper = (np.clip(height(each), line[0] - 99, line[-1] + 99) for each in band)
+        axes.fill_between(grid, lower, upper, color=PALE_BLUE, lw=0)
     axes.plot(grid, line, color=BLUE)
     axes.plot(times, heights, "o", color=INK, ms=2.8)
-    low, high = min(heights.min(), line[0]), max(heights.max(), line[-1])
-    low, high = low - 0.06 * (high - low), high + 0.06 * (high - low)
-    ticks: dict[float, str] = {}
-    for percent, at in zip(_PERCENTS, height(_PERCENTS / 100), strict=True):
+    drawn = np.r_[heights[np.isfinite(heights)], line]
+    low, high = drawn.min() - 0.06 * np.ptp(drawn), drawn.max() + 0.06 * np.ptp(drawn)
+    probability_paper(axes, model, (grid[0], grid[-1]), (low, high), unit)
+
+
+def straightened(model: Model, fraction: Array) -> Array:
+    return model.family.log_quantile(logit(np.clip(fraction, 1e-14, 1 - 1e-14)), model.shapes)
+
+
+def probability_paper(
+    axes: Axes, model: Model, times: tuple[float, float], heights: tuple[float, float], unit: str | None
+) -> None:
+    (low, high), ticks = heights, dict[float, str]()
+    for percent, at in zip(_PERCENTS, straightened(model, _PERCENTS / 100), strict=True):
         if low <= at <= high and all(abs(at - other) > 0.085 * (high - low) for other in ticks):
             ticks[at] = number(percent)
-    set_axis(axes, "x", grid[0], grid[-1], labelled("Time", unit), log=True)
+    set_axis(axes, "x", *times, labelled("Time", unit), log=True)
     axes.set_yticks(list(ticks), list(ticks.values()))
     axes.set(ylim=(low, high), ylabel="Failed (%)")
 
@@ -56,7 +66,7 @@ def draw_probability(fit: Fit, positions: Steps, confidence: float, unit: str | 
 def draw_qq(model: Model, positions: Steps, unit: str | None, axes: Axes) -> None:
     shown = thinned(len(positions.time))
     observed, expected = positions.time[shown], model.quantile(positions.fraction[shown])
-    top = 1.05 * min(max(observed.max(), np.nan_to_num(expected).max()), 20 * observed.max())
+    top = 1.05 * min(max(observed.max(), np.nan_to_num(expected, posinf=0.0).max()), 20 * observed.max())
     axes.plot([0, top], [0, top], color=BLUE)
     axes.plot(expected, observed, "o", color=INK, ms=2.8)
     set_axis(axes, "x", 0.0, top, labelled("Expected time", unit))

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from lotgate.fitting import LifeData
+from lotgate.fitting.nonparametric import estimate
 from lotgate.plans import Decision, Plan
 from lotgate.plans.rule import DecisionRule
 
-from ..wording import number, percent
+from ..wording import at_most, risk
 from .style import BLUE, GREEN, GREY, INK, PALE_BLUE, VERMILION, labelled, legend_above, set_axis, thinned
 
 if TYPE_CHECKING:
@@ -48,7 +50,34 @@ def draw_test(decision: Decision, life: float, unit: str | None, axes: Axes) -> 
     legend_above(axes)
 
 
-def draw_oc(plan: DecisionRule, axes: Axes) -> None:
+def draw_lot_against_law(rule: DecisionRule, data: LifeData, unit: str | None, axes: Axes) -> None:
+    """The share of the lot that failed, beside that of a lot which only just meets the requirement."""
+    terms, basis, life = rule.terms, rule.basis, rule.terms.life_on_test
+    end = 1.05 * max(life, min(data.last_time, 5.0 * max(life, rule.test_time)))
+    grid, top = np.linspace(end / 400, end, 120), 0.0
+    if basis.name == "guarded":
+        low, high = basis.band(grid / life)
+        axes.fill_between(grid, 100 * low, 100 * high, color=PALE_BLUE, lw=0, label="Plausible laws")
+    if (marginal := basis.likely(grid / life)) is not None:
+        axes.plot(grid, 100 * marginal, color=BLUE, label="Just meets the requirement")
+        top = float(marginal.max())
+    steps = estimate(data)
+    shown = thinned(int((steps.time <= end).sum()))
+    times, failed = steps.time[shown], 100 * steps.fraction[shown]
+    level = np.r_[0.0, failed]
+    axes.step(
+        np.r_[0, times, min(data.last_time, end)], np.r_[level, level[-1]], where="post", color=INK, clip_on=False
+    )
+    axes.plot(times, failed, "o", color=INK, ms=3, label="This lot", clip_on=False)
+    axes.axvline(life, color=GREEN, lw=2.2, alpha=0.55, label="Required life")
+    if fraction := terms.criterion.fraction:
+        axes.plot(life, 100 * fraction, "s", color=VERMILION, ms=5.5, label="Most allowed")
+    set_axis(axes, "x", 0.0, end, labelled("Time on test", unit))
+    set_axis(axes, "y", 0.0, min(1.15 * max(100 * top, level[-1], 100 * (fraction or 0.0)) or 1.0, 102.0), "Failed (%)")
+    legend_above(axes)
+
+
+def draw_oc(plan: DecisionRule, consumer_risk: str, axes: Axes) -> None:
     curve, terms = plan.curve, plan.terms
     ratio = curve.quality_ratio
     if (curve.highest > curve.lowest).any():
@@ -62,12 +91,17 @@ def draw_oc(plan: DecisionRule, axes: Axes) -> None:
             color=BLUE,
             label="Stated law" if plan.basis.name == "stated" else "Likeliest law",
         )
-    label = f"Consumer's risk {percent(plan.consumer_risk)}"
+    label = f"Consumer's risk {consumer_risk}"
     axes.plot(1.0, 100 * plan.consumer_risk, "s", color=VERMILION, ms=5.5, label=label, clip_on=False)
-    good, risk = (terms.good_ratio, plan.producer_risk) if terms.good_ratio else (plan.min_ratio, terms.producer_risk)
-    if good and risk is not None and good <= ratio[-1]:
+    good, chance = (terms.good_ratio, plan.producer_risk) if terms.good_ratio else (plan.min_ratio, terms.producer_risk)
+    if good and chance is not None and good <= ratio[-1]:
         axes.plot(
-            good, 100 * (1 - risk), "^", color=INK, ms=6, label=f"Producer's risk {percent(risk)} at {number(good, 3)}"
+            good,
+            100 * (1 - chance),
+            "^",
+            color=INK,
+            ms=6,
+            label=f"Producer's risk {risk(chance)} at {at_most(good, 3)}",
         )
     set_axis(axes, "x", ratio[0], ratio[-1], f"The lot's {terms.criterion.label} ÷ the required life", log=True)
     set_axis(axes, "y", 0.0, 102.0, "Chance of acceptance (%)")

@@ -55,7 +55,12 @@ def _log_ticks(low: float, high: float, most: int) -> list[float]:
 
 def legend_above(axes: Axes) -> None:
     axes.legend(
-        loc="lower left", bbox_to_anchor=(0, 1), ncols=6, borderaxespad=0.1, columnspacing=1.3, handletextpad=0.5
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=6 if len(axes.get_legend_handles_labels()[1]) <= 6 else 5,
+        borderaxespad=0.1,
+        columnspacing=1.3,
+        handletextpad=0.5,
     )
 
 

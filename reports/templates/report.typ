@@ -65,7 +65,7 @@
 })
 
 #let pictures(it) = block(breakable: false, grid(
-  columns: (1fr,) * it.pictures.len(), column-gutter: 1em,
+  columns: if it.pictures.all(picture => picture.wide) { 1 } else { (1fr, 1fr) }, column-gutter: 1em,
   ..it.pictures.map(picture => {
     image(bytes(picture.svg), format: "svg", alt: picture.alt, width: 100%)
     if picture.caption != "" { block(above: 0.4em, text(7.5pt, soft, picture.caption)) }
@@ -73,7 +73,9 @@
 ))
 
 #let paragraph(it) = if it.style == "code" {
-  block(width: 100%, inset: 6pt, fill: luma(243), text(7.5pt, font: "DejaVu Sans Mono", it.text))
+  // The typewriter font lacks many accents.
+  let font = if it.text.match(regex("\\p{M}")) == none { "DejaVu Sans Mono" } else { "DejaVu Sans" }
+  block(width: 100%, inset: 6pt, fill: luma(243), text(7.5pt, font: font, it.text))
 } else if it.style == "note" { par(text(7.5pt, soft, it.text)) } else { block(sticky: true, it.text) }
 
 #let show-block(it) = (text: paragraph, facts: facts, bullets: bullets, grid: grid-of, pictures: pictures).at(it.kind)(it)

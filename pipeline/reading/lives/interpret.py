@@ -23,6 +23,7 @@ from .records import Lives, TestTimeNeeded
 from .replacements import check_clock, check_late_starts, on_test_clock
 from .serials import Serials, serials_of
 from .shapes import SHAPES
+from .sudden_death import claim_group_size, with_the_rest_of_each_group
 from .unit_log import Identity, identify, one_per_unit, warn_of_odd_records
 
 
@@ -35,6 +36,7 @@ class Interpretation:
 
 
 def interpret(claims: Claims) -> Interpretation:
+    claim_group_size(claims)
     lives = _timed(claims, next(found for read in SHAPES if (found := read(claims)) is not None))
     lives = with_mode_as_status(claims, lives)
     claims.refuse_uncounted()
@@ -46,6 +48,7 @@ def interpret(claims: Claims) -> Interpretation:
     if identity.units is not None:
         warn_of_odd_records(claims, lives, identity.units)
     lives = _as_stated(claims, lives, is_log=identity.units is not None)
+    lives = with_the_rest_of_each_group(claims, lives)
     rows = Rows(claims, lives, identity)
     check_unclaimed(rows)
     modes = modes_of(claims, lives, identity.units)

@@ -7,6 +7,7 @@ import numpy as np
 
 from lotgate.fitting import InputError, Notice
 
+from ...cells.time_units import TimeUnit
 from ...table.columns import Floats, Indices
 from ..claims import Claims, all_differ, combined, ignoring, listed, split
 from ..durations import are_bounds, converted, counts_in, durations, refuse_shared_count
@@ -15,6 +16,9 @@ from ..records import Lives
 from ..replacements import as_running_times
 from ..roles import claim_last_inspection, claim_times
 from ..tallies import find_tallies
+
+_LONGEST = {"day": 24, "tag": 24, "week": 168, "wk": 168, "woche": 168, "kw": 168, "month": 744, "monat": 744}
+"""In hours."""
 
 
 def read(claims: Claims) -> Lives | None:
@@ -164,7 +168,7 @@ def _doubt_the_time(claims: Claims, lives: Lives, table: Readouts) -> None:
         return
     may_be_total = claims.conditions.timed or all_differ(claims.samples)
     is_total = time.header.words & {"total", "cumulative", "accumulated"} and may_be_total
-    if is_total or time.header.words & {"device", "unit", "component", "part"}:
+    if is_total or _outruns_the_calendar(claims, lives) or time.header.words & {"device", "unit", "component", "part"}:
         units = np.maximum(table.units[lives.row], 1)
         notice = Notice(
             "time-column-assumed",
@@ -172,6 +176,19 @@ def _doubt_the_time(claims: Claims, lives: Lives, table: Readouts) -> None:
             f"time in its place; if not, confirm it with --time-column {time.number}.",
         )
         claims.ask(notice, Lives.of(lives.start / units, lives.end / units, lives.count, lives.row))
+
+
+def _outruns_the_calendar(claims: Claims, lives: Lives) -> bool:
+    """Whether a time is longer than the test has lasted, going by its length or by a column of days or weeks."""
+    if claims.conditions.timed and lives.start.max() > 2.0 * (claims.conditions.test_time or np.inf):
+        return True
+    hour = claims.conversion.factor_of(TimeUnit("hours"))
+    for column in claims.free():
+        hours = max((_LONGEST.get(word.removesuffix("s"), 0) for word in column.header.words), default=0)
+        periods = column.whole_numbers if hours else None
+        if hour and periods and 0 < np.ptp(periods) < np.ptp(lives.seen) / (1.01 * hour * hours) - 1:
+            return True
+    return False
 
 
 def _doubt_the_withdrawals(claims: Claims, lives: Lives, table: Readouts) -> None:
