@@ -33,6 +33,8 @@ from .requirement import criterion_of, families_of, has_requirement, hours_in, t
 from .spec import Spec
 from .top_up import earlier_samples, is_ordered
 
+_NOT_PASSED = "A unit whose failure was excluded has not passed. If it cannot be run on, test a new sample."
+
 
 @dataclass(frozen=True)
 class _Judged:
@@ -62,6 +64,8 @@ def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None
     if whole := lot.as_recorded:
         counted = _without_second_chance(gate, reading, whole, _judge(gate, reading, whole)).decision
         exclusion = Exclusion(lot.excluded, counted.verdict, counted.reason)
+        if decision.verdict == "inconclusive" and decision.observed.undetermined and gate.terms.rule == "count":
+            findings = replace(findings, decision=replace(decision, next_steps=(*decision.next_steps, _NOT_PASSED)))
     return replace(findings, modes=fit_modes([lot], gate.spec), exclusion=exclusion)
 
 

@@ -2,8 +2,6 @@
 
 import re
 
-from lotgate.plans.acceleration import ABSOLUTE_ZERO
-
 LOOKS_LIKE_KELVIN = 273.0
 _UNIT = r"(?:°|º|deg(?:rees?)?\.? ?)? ?(c|celsius|k|kelvin|f|fahrenheit)"
 _TEMPERATURE = re.compile(rf"([-+]?\d+(?:[.,]\d+)?)°? ?(?:{_UNIT})?")
@@ -21,6 +19,8 @@ def unit_in(header: str) -> str | None:
 
 def celsius(text: str, unit: str | None = None) -> tuple[float, bool]:
     """The temperature, and whether its unit is known; without one it is °C. Raises `ValueError` with the fault."""
+    from lotgate.plans.acceleration import ABSOLUTE_ZERO  # --help loads this module, and must not load numpy
+
     if not (found := _TEMPERATURE.fullmatch(_plain(text))):
         raise ValueError("should be a temperature, such as 125, 125C, 398K or 257F")
     value, unit = float(found[1].replace(",", ".")), found[2][0] if found[2] else unit

@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 
 from lotgate.fitting import LifeData
 
-from .search import in_figures
-
 
 @dataclass(frozen=True)
 class FailureCount:
@@ -19,7 +17,7 @@ class FailureCount:
     withdrawn: int = 0
     """The undetermined units that were still working, and so could be run on."""
     time_owed: float = 0.0
-    """How much longer the youngest of those would have to run, to reach the test time as it is printed."""
+    """How much longer the youngest of those would have to run."""
 
     @classmethod
     def of(cls, data: LifeData, test_time: float) -> FailureCount:
@@ -27,11 +25,7 @@ class FailureCount:
         failed = data.end <= test_time
         unknown = ~failed & (data.start < test_time)
         withdrawn = unknown & data.survived
-        owed = (
-            float(in_figures(test_time).replace(",", "")) - float(data.start[withdrawn].min())
-            if withdrawn.any()
-            else 0.0
-        )
+        owed = test_time - float(data.start[withdrawn].min(initial=test_time))
         failures, undetermined, stopped = (int(data.count[rows].sum()) for rows in (failed, unknown, withdrawn))
         return cls(data.units, failures, undetermined, stopped, owed)
 

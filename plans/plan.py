@@ -19,6 +19,7 @@ from .guard import Guard
 from .lot_sample import FailureCount, LotSample
 from .rule import DecisionRule, FailureChart, GuardCost, NoPlan, Performance, Ruling
 from .sampling import SamplingScheme
+from .sampling.base import run_on
 from .search import first_positive, within
 from .terms import NoPlanError, Terms
 
@@ -95,8 +96,12 @@ class Plan(DecisionRule):
         open_to_change = self.terms.n is None
         if ruling.verdict == "reject" and open_to_change and self._life(self._just_passing(sample)) >= self.terms.life:
             return replace(ruling, next_steps=(_STRICT_PLAN,))
-        tested = self._for(self.scheme.as_tested(sample))
-        too_few = tested.n < self.n and FailureCount.of(sample.data, self.test_time).at_worst <= self.c
+        tested, seen = self._for(self.scheme.as_tested(sample)), FailureCount.of(sample.data, self.test_time)
+        if seen.withdrawn and run_on(seen) in ruling.next_steps:
+            stopped = self.terms.duration(self.test_time - seen.time_owed, up=False)
+            step = f"{run_on(seen)} The earliest stopped at {stopped}, of {self.terms.duration(self.test_time)}."
+            ruling = replace(ruling, next_steps=(step, *ruling.next_steps[1:]))
+        too_few = tested.n < self.n and seen.at_worst <= self.c
         if ruling.verdict == "inconclusive" and too_few and np.isfinite(tested._shortest_time):
             time = self.terms.duration(tested._shortest_time)
             longer = f"For the next lot, so few units are enough if a test of {time} is agreed first."

@@ -1,20 +1,22 @@
 """The manual's examples run, and its references are whole."""
 
-import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-from support import LOTGATE, ROOT, SAMPLES
+from support import ROOT, SAMPLES, in_process
 
 from lotgate.fitting import get_families
 from lotgate.pipeline.spec import Spec
 from lotgate.reports.schema import EvidenceJson, FitJson, GuardJson, PlanJson, ResultJson
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+QUOTED = {
+    "recipes.md": ("22 units for 768.4 hours", "14,000 unit-hours", "77.65", "51.09 FIT", "592.9 hours", "51 units")
+}
 
 
 def text_of(*names):
@@ -33,16 +35,33 @@ def checkout(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the examples are for a POSIX shell")
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
-def test_the_commands_run(page, checkout):
-    environment = os.environ | {"PATH": f"{Path(LOTGATE).parent}{os.pathsep}{os.environ['PATH']}"}
+def test_the_commands_run(page, checkout, monkeypatch):
+    monkeypatch.chdir(checkout)
     lines = "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines()
     # Installing is what `make test` and `make wheel-check` do themselves.
     commands = [line for line in lines if not line.startswith(("make ", "source ", "pip "))]
     assert commands
+    printed = ""
     for command in commands:
         status = re.search(r"# exit status (\d)", command)
-        done = subprocess.run(command, shell=True, cwd=checkout, env=environment, capture_output=True, check=False)
+        if command.startswith("lotgate "):
+            done = in_process(*shlex.split(command, comments=True)[1:])
+        else:
+            done = subprocess.run(command, shell=True, capture_output=True, text=True, check=False)
         assert done.returncode == (int(status[1]) if status else 0), (command, done.stderr)
+        printed += " ".join(done.stdout.split())
+    for figure in QUOTED.get(page.name, ()):
+        assert (figure in page.read_text(encoding="utf-8"), figure in printed) == (True, True), figure
+
+
+def test_the_five_jobs_of_the_readme(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    jobs = re.findall(r"^\| [^|]+ \| `(\S+)` \| `([^`]+)`", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
+    assert len(jobs) == 5
+    for table, flags in jobs:
+        lot = SAMPLES / table / "2026-01.csv" if table.endswith("/") else SAMPLES / table
+        done = in_process("run", lot, *shlex.split(flags), "--out", tmp_path, "--report", "none", "--bootstrap", 0)
+        assert done.returncode == 0, (table, done.stderr)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
@@ -77,4 +96,5 @@ def test_the_references_are_whole():
     assert [code for code in codes if f"`{code}`" not in reference] == []
     keys = [key for part in (ResultJson, PlanJson, GuardJson, EvidenceJson, FitJson) for key in part.model_fields]
     assert [key for key in keys if f"`{key}`" not in text_of("json")] == []
-    assert [family.name for family in get_families("all") if f"`{family.name}`" not in text_of("families")] == []
+    families = (*get_families("all"), *get_families("weibull3,normal,defective-weibull"))
+    assert [family.name for family in families if f"`{family.name}`" not in text_of("families")] == []

@@ -12,7 +12,6 @@ from lotgate.fitting.numerics import Array
 from ..count_model import CountModel
 from ..lot_sample import FailureCount, LotSample, counted
 from ..rule import Boundary, FailureChart, Ruling
-from ..search import in_figures, rounded
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,5 @@ def at_most(c: int) -> str:
 
 def run_on(seen: FailureCount) -> str:
     if seen.withdrawn:
-        return (
-            f"Run the {counted(seen.withdrawn, 'unit')} withdrawn early on to the test time "
-            f"(up to {in_figures(rounded(float(f'{seen.time_owed:.9g}'), 3, up=True))} longer)."
-        )
+        return f"Run the {counted(seen.withdrawn, 'unit')} withdrawn early on to the test time."
     return "Test a new sample, and inspect it at the test time itself."

@@ -9,6 +9,7 @@ from ..findings import FitFindings, estimates_of
 from ..wording import MISSING, at_least, at_most, number, percent, with_unit
 from . import timed
 from .model_evidence import probability_plot, ranking, shape_test_text
+from .modes import mode_table
 from .scales_evidence import constants, scope
 
 _MEANINGS = {"B1": "B1: 1% have failed", "B10": "B10: 10% have failed", "B50": "Median life", "mean": "Mean life"}
@@ -49,6 +50,7 @@ def answer(findings: FitFindings) -> Iterator[Block]:
     if analysis.shape_test:
         rows.append(("Stated shape", shape_test_text(analysis.shape_test)))
     yield Facts(rows)
+    yield from mode_table(findings)
     if picture := probability_plot(findings, fitted):
         yield Pictures([picture])
     if any(candidate.goodness for candidate in analysis.candidates):

@@ -67,14 +67,12 @@ def without_a_model(rule: DecisionRule, decision: Decision) -> Iterator[tuple[st
     if decision.verdict != "accept" or rule.model_free:
         return
     figure = at_least(100 * min(confidence, 1 - 1e-9), 3 if terms.confidence <= 0.999 else 8)
-    earned = f"{figure}% confidence" if confidence >= 1e-3 else "no confidence"
-    if confidence < terms.confidence - 1e-9:
-        rest = (
-            "The rest of the confidence"
-            if decision.demonstrated.requirement and confidence >= 1e-3
-            else "The acceptance"
-        )
-        doubt = f"{rest} rests on the life law: this test cannot rule out a share of weak units."
-        yield "With no model", f"The test earns {earned} in the {terms.criterion.label}. {doubt}"
+    earned = f"The test earns {figure}% confidence in the {terms.criterion.label}"
+    doubt = "on the life law: this test cannot rule out a share of weak units."
+    if confidence < min(1e-3, terms.confidence):
+        yield "With no model", f"Nothing is shown. The acceptance rests wholly {doubt}"
+    elif confidence < terms.confidence - 1e-9:
+        rest = "The rest of the confidence" if decision.demonstrated.requirement else "The acceptance"
+        yield "With no model", f"{earned}. {rest} rests {doubt}"
     elif decision.demonstrated.requirement:
-        yield "With no model", f"The test earns {earned} in the {terms.criterion.label}, whatever the life law."
+        yield "With no model", f"{earned}, whatever the life law."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from lotgate.fitting import LifeData
 from lotgate.plans.search import in_figures
 
-from ..document import Grid, Section, Text
+from ..document import Block, Grid, Section, Text
 from ..findings import Findings, LotFindings, ModeFit, modes_of
 from ..wording import MISSING, assignments, number, with_unit
 
@@ -27,6 +27,12 @@ def _times(data: LifeData) -> str:
 
 
 def mode_sections(findings: Findings) -> Iterator[Section]:
+    """A fit has them on page one."""
+    if isinstance(findings, LotFindings) and findings.modes:
+        yield Section("The lot's failure modes", list(mode_table(findings)))
+
+
+def mode_table(findings: Findings) -> Iterator[Block]:
     if modes := modes_of(findings):
         unit = f" Times are in {findings.provenance.time_unit}." * bool(findings.provenance.time_unit)
         on_test = " They are those on test." * (isinstance(findings, LotFindings) and findings.terms.acceleration != 1)
@@ -34,9 +40,8 @@ def mode_sections(findings: Findings) -> Iterator[Section]:
             "Each mode is fitted as if it acted alone, with the failures of the others as withdrawals. That assumes "
             f"that the modes are independent, and says little where failures are few.{unit}{on_test}"
         )
-        grid = Grid(("Mode", "Failures", "Law", "Parameters", "B10"), list(map(_row, modes)), (0, 2, 3))
-        whose = "The lot's failure modes" if isinstance(findings, LotFindings) else "Failure modes"
-        yield Section(whose, [grid, Text(note, "note")])
+        yield Grid(("Failure mode", "Failures", "Law", "Parameters", "B10"), list(map(_row, modes)), (0, 2, 3))
+        yield Text(note, "note")
 
 
 def _row(mode: ModeFit) -> tuple[str, ...]:

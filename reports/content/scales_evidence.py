@@ -69,13 +69,14 @@ def _scales(findings: Findings, analysis: Analysis, strata: Strata) -> Iterator[
             f"{p_value(law.p_small_sample)} allowing for the few failures. Below 0.01, no plan may rest on it."
         )
     if shape := tests.common_shape:
-        simulated = (
-            "Without a simulation it is too small." if shape.p is None else f"By simulation: {p_value(shape.p)}."
-        )
+        simulated = "With no simulation, that tends to be too small."
+        if shape.p is not None:
+            finding = "differ" if shape.p <= 0.05 else "may well be alike"
+            simulated = f"By simulation it is {p_value(shape.p)}: the shapes {finding}."
         yield Text(
             f"Against a separate {title_of(shape.family)} shape for each, the common shape has a likelihood ratio of "
             f"{number(shape.test.statistic)} on {shape.test.df} df, and a chi-square p-value of "
-            f"{p_value(shape.test.p)}. {simulated} A small p-value says that the shapes differ."
+            f"{p_value(shape.test.p)}. {simulated}"
         )
     rows = [
         (

@@ -38,6 +38,7 @@ def test_real_data_reach_the_reference_likelihood_and_survregs_interval(name):
 
 @needs_shared
 def test_a_fit_with_an_extreme_shape_holds_in_exact_arithmetic():
+    # The reference's interior maximum, -114.2039 at alpha = 1376.5, comes from an underflow: it is -114.6057 there.
     data = plain_csv(SHARED / "life_data" / "ball_bearings.csv")
     fit = fit_family(data, "exp-inverse-rayleigh")
     with mp.workdps(60):

@@ -7,7 +7,7 @@ import sys
 
 import pandas as pd
 import pytest
-from support import SAMPLES, lot_text, lotgate
+from support import SAMPLES, in_process, lot_text, lotgate
 
 SPEC = SAMPLES / "simulated.toml"
 QUICK = ("--bootstrap", 0, "--report", "none")
@@ -64,10 +64,10 @@ def test_several_lots_get_a_report_each_and_the_worst_status(tmp_path):
     assert len({path.name.lower() for path in tmp_path.glob("out/*.json")}) == len(list(tmp_path.rglob("*.json"))) == 3
 
 
-def test_the_terminal_shows_the_guard_and_keeps_users_text_as_text(tmp_path):
+def test_the_terminal_shows_what_knowledge_is_worth_and_keeps_users_text_as_text(tmp_path):
     done = lotgate("plan", "--spec", SPEC, "--product", "[red]x\x1b[2J", "--bootstrap", 0, cwd=tmp_path)
     assert "[red]x[U+001B][2J" in done.stdout
-    assert "Without the guard" in done.stdout
+    assert "If the law is known to be Weibull" in done.stdout
 
 
 @pytest.mark.parametrize(
@@ -84,28 +84,29 @@ def test_the_terminal_shows_the_guard_and_keeps_users_text_as_text(tmp_path):
         (("lots", "--out", "."), "no ledger"),
     ],
 )
-def test_bad_input_exits_2_with_a_cure(tmp_path, arguments, message):
+def test_bad_input_exits_2_with_a_cure(tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "bad.csv").write_text("time,status\n5,failed\n7,maybe\n")
-    done = lotgate(*arguments, cwd=tmp_path)
+    done = in_process(*arguments)
     assert (done.returncode, done.stdout, "Traceback" in done.stderr) == (2, "", False)
     assert message in done.stderr
 
 
 def test_tables_as_a_grid_csv_json_and_figure(tmp_path):
     grid = ("--criterion", "B10", "--confidence", "0.95", "--c", "0,1", "--time-ratio", "1,2", *WEIBULL)
-    assert lotgate("table", "sample-size", *grid, "--csv").stdout.splitlines()[:2] == [
+    assert in_process("table", "sample-size", *grid, "--csv").stdout.splitlines()[:2] == [
         "confidence,c,time_ratio,n,quality_ratio,value",
         "0.95,0,1.0,29,,29",  # ln 0.05 / ln 0.9
     ]
     oc = pd.read_csv(
         io.StringIO(
-            lotgate("table", "oc", *grid, "--quality-ratio", "2", "--csv", "--plot", tmp_path / "oc.svg").stdout
+            in_process("table", "oc", *grid, "--quality-ratio", "2", "--csv", "--plot", tmp_path / "oc.svg").stdout
         )
     )
     assert oc["value"][0] == pytest.approx(0.9 ** (29 / 4))
     assert "c = 1, n = 46" in (tmp_path / "oc.svg").read_text(encoding="utf-8")
-    assert len(strict_json(lotgate("table", "min-ratio", *grid, "--json").stdout)["cells"]) == 4
-    printed = lotgate("table", "sample-size", *grid, "--plot", tmp_path / "n.png").stdout
+    assert len(strict_json(in_process("table", "min-ratio", *grid, "--json").stdout)["cells"]) == 4
+    printed = in_process("table", "sample-size", *grid, "--plot", tmp_path / "n.png").stdout
     assert printed.splitlines()[-2].split() == ["0.95", "0", "29", "8"]
     assert (tmp_path / "n.png").read_bytes().startswith(b"\x89PNG")
 
@@ -122,6 +123,14 @@ def test_help_imports_nothing_scientific(command):
     imported = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numpy", "scipy", "pandas", "matplotlib", "typst"}
+
+
+def test_help_opens_with_examples_and_the_usual_flags():
+    shown = in_process("run", "--help").stdout
+    opening = shown[: shown.index("--failure-rate")]
+    assert opening.count("lotgate run lot.csv") == 3
+    assert all(flag in opening.split("Most jobs")[1] for flag in ("--life", "--confidence", "--history"))
+    assert not any("bool" in in_process(*command, "--help").stdout.lower() for command in ([], ["run"], ["batch"]))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import SAMPLES, lot_text, truncated_lot
+from support import SAMPLES, codes, lot_text
 
 from lotgate import pipeline
 from lotgate.fitting import InputError
@@ -11,10 +11,6 @@ from lotgate.pipeline.settings import Settings, load_spec
 from lotgate.pipeline.spec import Spec
 
 B10 = {"life": 1000, "criterion": "B10", "family": "exponential", "bootstrap": 0}
-
-
-def codes(result):
-    return [warning.code for warning in result.warnings]
 
 
 def test_every_setting_is_a_key_a_flag_and_a_keyword():
@@ -40,7 +36,8 @@ def test_a_spec_as_windows_saves_it(tmp_path, encoding):
         ("life = nan", "life = nan cannot be used"),
         ("life = 0", "above 0"),
         ("bootstrap = 1000000", "at most 100000"),
-        ("shape = 2", "as in shape=1.5"),
+        ("shape = 2", "name that family alone"),
+        ('shape = "1,2"', "as in shape=1.5"),
         ("format = 2", "upgrade"),
         ('criterion = "B1"\nreliability = 0.9', "keep one"),
     ],
@@ -57,7 +54,11 @@ def test_a_bad_spec_is_refused_with_its_cure(tmp_path, text, message):
         ({"criterion": "B100"}, "not a criterion"),
         ({"lif": 3}, "Did you mean life"),
         ({"family": "length-biased-lomax", "shape": "theta=1"}, "above 1"),
-        ({"family": "weibull", "shape": "beta=2"}, "its shapes are shape"),
+        ({"family": "lognormal", "shape": "beta=2"}, "its shapes are sigma"),
+        ({"family": "weibull", "shape": "beta=2,shape=3"}, "only one of them"),
+        ({"family": "burr12", "shape": 2}, "c=…,d=…"),
+        ({"confidence": "90"}, "such as 90%"),
+        ({"confidence": "100%"}, "less than 1"),
         ({"double": True, "group_size": 4}, "different kinds"),
         ({"max_time": 5}, "--unit-cost"),
     ],
@@ -103,10 +104,10 @@ def test_options_for_the_lot_do_not_stop_a_history_of_another_form(tmp_path):
 
 
 @pytest.mark.parametrize(("second_scale", "warned"), [(1, []), (4, ["lots-differ"])])
-def test_a_history_of_lots_that_differ_gets_a_warning(second_scale, warned):
+def test_a_pooled_history_of_lots_that_differ_gets_a_warning(second_scale, warned):
     times = np.random.default_rng(1).weibull(2, 40) * np.repeat([1, second_scale], 20)
     history = pd.DataFrame({"lot": np.repeat(["a", "b"], 20), "time": times})
-    assert codes(pipeline.plan(history=history, **B10 | {"family": "weibull"})) == warned
+    assert codes(pipeline.plan(history=history, scales="one", **B10 | {"family": "weibull"})) == warned
 
 
 def test_an_input_is_never_overwritten(tmp_path):
@@ -116,10 +117,22 @@ def test_an_input_is_never_overwritten(tmp_path):
     assert (tmp_path / "lot.json").read_text() == lot_text(30, 0)
 
 
-def test_a_damaged_logo_is_bad_input(tmp_path):
-    (tmp_path / "logo.png").write_bytes(b"\x89PNG\r\n\x1a\n broken")
-    with pytest.raises(InputError, match="logo"):
-        pipeline.run(truncated_lot(30, 0, 1000), logo=tmp_path / "logo.png", out=tmp_path, **B10)
+@pytest.mark.parametrize(
+    ("spelt", "plain"),
+    [
+        ({"criterion": "L10"}, {"criterion": "B10"}),
+        ({"criterion": "MTTF"}, {"criterion": "mean"}),
+        ({"reliability": "99%", "confidence": "90 %"}, {"criterion": "B1", "confidence": 0.9}),
+        ({"good_ratio": 3, "producer_risk": "10%"}, {"good_ratio": 3, "producer_risk": 0.1}),
+        ({"shape": "3"}, {"shape": {"shape": 3}}),
+        ({"shape": "beta=3"}, {"shape": {"shape": 3}}),
+        ({"family": "Birnbaum–Saunders", "shape": 0.5}, {"family": "birnbaum-saunders", "shape": {"alpha": 0.5}}),
+    ],
+)
+def test_the_fields_spellings(spelt, plain):
+    base = {"life": 1000, "test_time": 700, "family": "weibull", "shape": {"shape": 2}}
+    plans = [pipeline.plan(**base | each).to_dict()["plan"] for each in (spelt, plain, {"criterion": "B5"})]
+    assert plans[0] == plans[1] != plans[2]
 
 
 def test_names_become_safe_and_stay_distinct():

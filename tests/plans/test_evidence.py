@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import DATA, SAMPLES, truncated_lot
+from support import DATA, SAMPLES, codes, truncated_lot
 from weak_units import run_case
 
 from lotgate import pipeline
@@ -34,10 +34,6 @@ def lot(failures, survivors, stop=3000):
 
 def page_one(result):
     return result._repr_html_().replace("&#39;", "'")
-
-
-def codes(result):
-    return [warning.code for warning in result.warnings]
 
 
 @pytest.mark.parametrize("name", EXPECTED.index)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from guard_study import run_case
 from scipy import stats
-from support import DATA, SAMPLES, plain_csv
+from support import DATA, SAMPLES, codes, plain_csv
 
 from lotgate import pipeline
 from lotgate.fitting import LifeData, analyse
@@ -14,10 +14,6 @@ DATA_SETS = {
     "censored": plain_csv(DATA / "hard_cases" / "codes_right.csv"),
     "narrow, with fits at limits": LifeData.from_times(stats.weibull_min(4).rvs(25, random_state=1)),
 }
-
-
-def codes(result):
-    return [warning.code for warning in result.warnings]
 
 
 def deviances(fit, shapes):

@@ -8,7 +8,8 @@ import pytest
 from support import DATA, SAMPLES, truncated_lot
 
 from lotgate import pipeline
-from lotgate.fitting import InputError, LifeData
+from lotgate.fitting import InputError, LifeData, get_family
+from lotgate.plans.search import in_figures
 from lotgate.reports import wording
 from lotgate.reports.fonts import coverage
 from lotgate.reports.schema import ResultJson
@@ -100,15 +101,20 @@ def test_every_page_is_numbered_and_page_one_stands_alone(name):
             "Signature",
             "Decision rule",
         ]
-        assert [each for each in expected + [w.message for w in result.warnings] if squeezed(each) not in first] == []
+        expected += [warning.message for warning in result.warnings]
+        assert [each for each in expected if squeezed(each.split(". ")[0].split(": ")[0]) not in first] == []
+        whole = squeezed("".join(each.extract_text() for each in pdf.pages))
+        assert [each for each in expected if squeezed(each) not in whole] == []
+        assert not re.search(r"--[a-z]|guard|Cheaper|nadarajah|weibull|p0|AIC", pdf.pages[0].extract_text())
 
 
 def test_a_rejection_does_not_call_the_lot_bad_and_the_guard_is_shown():
     result, pdf = case("reject")
     first, guard = squeezed(pdf.pages[0].extract_text()), result.to_dict()["plan"]["guard"]
     assert squeezed("not proof that the lot is bad") in first
-    assert f"n={guard['unguarded']['n']}," in first
-    assert guard["worst_model"]["family"] in first
+    evidence = squeezed("".join(each.extract_text() for each in pdf.pages[1:]))
+    assert f"Unguarded{guard['unguarded']['n']}" in evidence
+    assert squeezed(f"Worst model {get_family(guard['worst_model']['family']).title}").lower() in evidence.lower()
 
 
 def test_sections_with_nothing_to_say_are_left_out():
@@ -182,6 +188,12 @@ def test_results_in_python():
         (wording.at_least(1000.0), "1,000"),
         (wording.percent(0.99999), "> 99.9%"),
         (wording.p_value(1e-5), "< 0.001"),
+        (wording.p_value(1.0), "> 0.99"),
+        (wording.risk(0.04612), "4.7%"),
+        (in_figures(1893.939394), "1,894"),
+        (in_figures(1893.939394, up=False), "1,893"),
+        (in_figures(1234567.2), "1,234,568"),
+        (in_figures(168.25), "168.25"),
     ],
 )
 def test_numbers(text, expected):

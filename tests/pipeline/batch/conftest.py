@@ -1,42 +1,11 @@
-import io
 import json
 import sqlite3
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
-from subprocess import CompletedProcess
-from unittest import mock
+from contextlib import closing
 
 import pytest
-import typer.main
-from support import lot_text
+from support import in_process, lot_text
 
-from lotgate.pipeline import cli
-from lotgate.pipeline.batch import executors, job
-
-COMMAND = typer.main.get_command(cli.app)
 SPEC = 'life = 1000\ncriterion = "B10"\nfamily = "exponential"\nbootstrap = 0\nreport = "none"\n'
-
-
-@contextmanager
-def one_thread(jobs, scheduler, patience):
-    with executors.workers_for(jobs, scheduler, patience) if scheduler else ThreadPoolExecutor(1) as found:
-        yield found if scheduler else executors.Workers(found, 1)
-
-
-def in_process(*arguments):
-    """The command as a user runs it, but for the seconds that it takes to start and to spawn its workers."""
-    streams = [io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2)]
-    with (
-        mock.patch.multiple(cli, app=COMMAND, gc=mock.DEFAULT),
-        mock.patch.object(job, "workers_for", one_thread),
-        mock.patch.object(sys, "argv", ["lotgate", *map(str, arguments)]),
-        redirect_stdout(streams[0]),
-        redirect_stderr(streams[1]),
-        pytest.raises(SystemExit) as ended,
-    ):
-        cli.main()
-    return CompletedProcess(arguments, ended.value.code, *(stream.buffer.getvalue().decode() for stream in streams))
 
 
 class Site:
