@@ -38,6 +38,7 @@ bench: $(INSTALLED) .venv/peers
 
 studies: $(INSTALLED)
 	$(BIN)/python benchmarks/guard_study.py
+	$(BIN)/python benchmarks/knowledge_study.py
 	$(BIN)/python benchmarks/calibration.py
 	$(BIN)/python benchmarks/weak_units.py
 	$(BIN)/python benchmarks/times_study.py

@@ -205,7 +205,7 @@ def from_lot(terms, bases, data):
             yield "good passes", accepted(LifeData(3 * data.start, 3 * data.end, data.count))
 
 
-def run_case(law_name, scheme, units, confidence, runs, criteria=CRITERIA, seed=SEED):
+def run_case(law_name, scheme, units, confidence, runs, criteria=CRITERIA, seed=SEED, family=None):
     """A row for each requirement, test time and source of the model. `scheme` may be `Lots` or `Stresses`."""
     from scipy import stats
 
@@ -214,7 +214,7 @@ def run_case(law_name, scheme, units, confidence, runs, criteria=CRITERIA, seed=
     for _ in range(runs):
         data, visits = observe(law.quantile(rng.random(units)), scheme, law) if is_plain else (None, ())
         history, factor = (data, 1.0) if is_plain else scheme.draw(law, rng)
-        analysis = analyse(history, bootstrap=0)
+        analysis = analyse(history, family, bootstrap=0)
         failures.append(analysis.data.failures)
         for criterion in map(Criterion.parse, criteria):
             life = float(law.quantile(criterion.fraction) if criterion.fraction else law.mean)

@@ -1,6 +1,6 @@
 """Speed and memory, with the peers in the same run: python benchmarks/speed.py [PART ...]
 
-The parts are fits, process, rules, scale, tables, batch, rate, release and caches.
+The parts are fits, process, rules, scale, lots, tables, batch, rate, release and caches.
 Needs Linux and an otherwise idle machine.
 """
 
@@ -133,6 +133,20 @@ def scale(folder):
         found.append((rows, *measure([LOTGATE, "run", "long.csv", *REQUIREMENT], folder)))
     print_table(
         ["rows", "time", "ratio", "memory"],
+        [(f"{n:,}", f"{s:.1f} s", f"{s / found[0][1]:.1f} ×", f"{mb:.0f} MB") for n, s, mb in found],
+    )
+
+
+def lots(folder):
+    """A guarded plan from a history of lots of five, each stopped at one time. The time should grow in step."""
+    found, rng = [], np.random.default_rng(4)
+    for count in (100, 1000):
+        lives = 1000 * rng.weibull(1.5, (count, 5)) * rng.lognormal(0.0, 0.4, (count, 1))
+        table = {"lot": np.repeat(np.arange(count), 5), "time": np.minimum(lives, 1200).ravel().round(1)}
+        pd.DataFrame(table | {"failed": lives.ravel() < 1200}).to_csv(folder / "lots.csv", index=False)
+        found.append((count, *measure([LOTGATE, "plan", "--history", "lots.csv", *REQUIREMENT], folder)))
+    print_table(
+        ["lots", "time", "ratio", "memory"],
         [(f"{n:,}", f"{s:.1f} s", f"{s / found[0][1]:.1f} ×", f"{mb:.0f} MB") for n, s, mb in found],
     )
 
@@ -273,7 +287,7 @@ def caches(folder):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")  # the peers' own
-    parts = {part.__name__: part for part in (fits, process, rules, scale, tables, batch, rate, release, caches)}
+    parts = {part.__name__: part for part in (fits, process, rules, scale, lots, tables, batch, rate, release, caches)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

@@ -6,7 +6,7 @@ The work grows in step with the lots, where a joint search of all their scales w
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -113,15 +113,16 @@ def profiled(family: Family, batch: LotBatch, common: Array) -> Array:
     return solve_scales(family, batch, common, np.zeros(len(common), int)).loglik.sum(axis=1)
 
 
-def remembered(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
-    """For a function of rows. Most trials of a search differ only in the odds, which concern one lot alone."""
-    known: dict[bytes, float] = {}
+@dataclass(frozen=True, eq=False)
+class Remembered:
+    """A function of rows. Most trials of a search differ only in the odds, which concern one lot alone."""
 
-    def recall(common: Array) -> Array:
+    function: Callable[[Array], Array]
+    _known: dict[bytes, float] = field(default_factory=dict)
+
+    def __call__(self, common: Array) -> Array:
         keys = [row.tobytes() for row in common]
-        if new := {key: row for row, key in enumerate(keys) if key not in known}:
-            values = function(common[list(new.values())])
-            known.update(zip(new, np.where(np.isfinite(values), values, -np.inf).tolist(), strict=True))
-        return np.array([known[key] for key in keys])
-
-    return recall
+        if new := {key: row for row, key in enumerate(keys) if key not in self._known}:
+            values = self.function(common[list(new.values())])
+            self._known.update(zip(new, np.where(np.isfinite(values), values, -np.inf).tolist(), strict=True))
+        return np.array([self._known[key] for key in keys])

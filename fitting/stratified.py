@@ -11,7 +11,7 @@ import numpy as np
 from .data import LifeData
 from .families import Family, get_family
 from .likelihood import Likelihood
-from .lot_scales import LotBatch, profiled, remembered, solve_scales
+from .lot_scales import LotBatch, Remembered, profiled, solve_scales
 from .lot_spread import IntegratedLots, Spread
 from .messages import InputError
 from .nonparametric import is_timed
@@ -114,9 +114,9 @@ class Stratified(Prepared):
             return Likelihood(family, Sample(), 1.0)
         use, others = -self.reference.middle, None
         if self.is_corrected:
-            others = remembered(partial(self._integrated.loglik, family))
+            others = Remembered(partial(self._integrated.loglik, family))
         elif self.scales > 1:
-            others = remembered(partial(profiled, family, self._others_in_full if in_full else self._others))
+            others = Remembered(partial(profiled, family, self._others_in_full if in_full else self._others))
         return Likelihood(family, self.reference.sample(in_full, use), self.centre, tuple(use.tolist()), others)
 
     def constants(self, slopes: Array | Sequence[float]) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from calibration import SCHEMES, rejection_rates
+from calibration import SCHEMES, lot_rejection_rates, rejection_rates
 from scipy import integrate, optimize, stats
 from statsmodels.duration.survfunc import SurvfuncRight
 from support import DATA, plain_csv
@@ -97,6 +97,14 @@ def test_a_true_model_is_rejected_about_one_time_in_twenty(scheme):
     rates = rejection_rates(scheme, "weibull", 50, runs, replicates=99)
     assert max(rates) <= stats.binom.ppf(0.9997, runs, 0.05) / runs
     assert max(rates) > 0
+
+
+def test_so_is_one_with_a_scale_for_each_lot():
+    runs = 40
+    assert (
+        max(lot_rejection_rates("complete", "weibull", 24, runs, replicates=39))
+        <= stats.binom.ppf(0.9997, runs, 0.05) / runs
+    )
 
 
 @pytest.mark.parametrize("scheme", ["complete", "stopped at a time", "inspected", "rounded"])

@@ -172,6 +172,9 @@ POOLED = {"pool_lots": True, "life": 80_000}
         ),
         ("Lot,Qty,Hours,Failures,AF\nA,77,1000,0,77.6\nB,77,1000,0,77.6\nC,77,1000,0,8.2\n", POOLED, "stress levels"),
         (LOTS.replace("Hours", "Equivalent hours"), POOLED | {"acceleration": 77.6}, "already allow for"),
+        (LOTS.replace("Hours", "Field hours"), POOLED | {"acceleration": 77.6}, "already allow for"),
+        ("Hours,Status,Qty\n77600,S,9\n", {"acceleration": 77.6, "test_time": 1000}, "already allow for"),
+        ("Week,Units,Hours,Failures\n1,20,3360,0\n2,20,6720,0\n", {"life": 20_000}, "all units together"),
     ],
 )
 def test_no_lot_is_accepted_on_more_time_than_it_may_have_run(tmp_path, text, settings, cause):

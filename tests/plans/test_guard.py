@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from guard_study import run_case
+from guard_study import OVENS, Lots, Stresses, run_case
 from scipy import stats
 from support import DATA, SAMPLES, codes, plain_csv
 
@@ -86,6 +86,13 @@ def test_a_slice_of_the_study_keeps_the_risk_that_the_unguarded_plan_breaks():
     assert history["unguarded"].max() > 0.1
     lot = cells[cells["source"] == "lot"]
     assert lot["guarded"].max() <= stats.binom.ppf(0.99, 30, 0.05) / 30 < lot["unguarded"].max()
+
+
+@pytest.mark.parametrize("history", [Lots(25, (3, 3)), Stresses(OVENS, 8, (55, 5))], ids=str)
+def test_so_does_a_slice_with_several_scales(history):
+    cells = run_case("Weibull 1.5", history, None, 0.95, runs=12, criteria=["B10"], family="weibull")
+    assert (cells["guarded"] <= 0.05 + 2 * cells["guarded_error"]).all()
+    assert cells["unguarded"].max() > cells["guarded"].max() > 0.01
 
 
 def test_the_guarded_plan_is_shown_beside_the_unguarded_one():

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pypdf
 import pytest
+from scipy import stats
 from support import DATA, SAMPLES, truncated_lot
 
 from lotgate import pipeline
@@ -115,6 +116,41 @@ def test_a_rejection_does_not_call_the_lot_bad_and_the_guard_is_shown():
     evidence = squeezed("".join(each.extract_text() for each in pdf.pages[1:]))
     assert f"Unguarded{guard['unguarded']['n']}" in evidence
     assert squeezed(f"Worst model {get_family(guard['worst_model']['family']).title}").lower() in evidence.lower()
+
+
+def text_of(pages):
+    return " ".join(" ".join(each.extract_text() for each in pages).split())
+
+
+def test_each_risk_has_one_figure_for_the_test_as_it_was_run():
+    result, pdf = case("accept")
+    true_risk = stats.binom.cdf(result.plan.c, 40, result.plan.p0)
+    printed = re.findall(r"accepted ([\d.]+)%|Consumer's risk ([\d.]+)%", text_of(pdf.pages))
+    assert (len(printed) >= 2, len(figures := {"".join(pair) for pair in printed})) == (True, 1)
+    assert true_risk <= float(figures.pop()) / 100 < 1.1 * true_risk
+
+
+def test_the_history_is_never_taken_for_the_lot():
+    result, pdf = case("reject")
+    pictures = {picture.name: picture.caption for picture in result._report.pictures}
+    assert [name for name in ("probability", "qq", "survival", "hazard") if "the history" not in pictures[name]] == []
+    assert "The history: the Weibull model" in text_of(pdf.pages)
+    assert {"This lot", "Required life"} < set(result.plot("lot").axes[0].get_legend_handles_labels()[1])
+
+
+def test_a_fit_gives_the_lives_first():
+    result, pdf = case("fit")
+    first, found = text_of(pdf.pages[:1]), result.to_dict()
+    assert first.index("The B10 life is about") < first.index("Mean life") < first.index("AIC")
+    low, high = found["family_ranges"]["B10"]
+    assert low < result.analysis["weibull"].fit.model.quantile(0.1) < high
+
+
+def test_what_knowledge_is_worth_is_what_those_settings_give():
+    terms = {"life": 1000, "criterion": "B10", "history": SAMPLES / "simulated_history.csv", "bootstrap": 0}
+    listed = {each["family"]: each["n"] for each in pipeline.plan(test_time=600, **terms).to_dict()["alternatives"]}
+    assert listed["weibull"] == pipeline.plan(test_time=600, family="weibull", **terms).plan.n
+    assert listed[None] == 29  # ln 0.05 / ln 0.9
 
 
 def test_sections_with_nothing_to_say_are_left_out():

@@ -4,7 +4,7 @@ from math import inf
 
 import pytest
 
-from lotgate.fitting import LifeData
+from lotgate.fitting import InputError, LifeData
 
 READOUTS = [(0, 168, 2), (168, 500, 1), (1000, inf, 47)]
 LISTS = [(12, 12, 1), (15, 15, 1), (32, inf, 3)]
@@ -89,6 +89,14 @@ SHAPES = {
         {"time_column": "x", "status_column": "c", "failed_code": 0, "survived_code": 1, "left_code": -1},
         [(0, 5, 2), (7, 7, 2), (9, inf, 4)],
     ),
+    "failures over units": ("Hours,Result\n168,2/50\n500,1/48\n1000,0/47\n", {}, READOUTS),
+    "the same in a row": ("Lot,168 h,500 h,1000 h\nA,2/50,1 / 48,0/47\n", {}, READOUTS),
+    "sudden death": (
+        "Group,Size,Hours,Status\n1,4,5,F\n2,4,9,S\n",
+        {"sudden_death": 4},
+        [(5, 5, 1), (5, inf, 3), (9, inf, 4)],
+    ),
+    "a mode for a status": ("Hours,Cause\n5,wear\n9,Censored\n", {"mode_column": "cause"}, [(5, 5, 1), (9, inf, 1)]),
     "hours beside cycles": ("Hours,Cycles,Status\n9,700,S\n", {"unit": "cycles"}, [(700, inf, 1)]),
 }
 
@@ -98,6 +106,20 @@ def test_shape(read_file, content, options, lives):
     reading = read_file(content, **options)
     assert reading.data == LifeData.from_intervals(*zip(*lives, strict=True))
     assert (reading.warnings, reading.lots[0].questions) == ((), ())
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("Lot,1000 h\nA,77/77\n", {}),
+        ("Lot,Hours,Passed\nA,1000,0/77\n", {}),
+        ("Hours,Status,Count\n120,F,1\n120,S,7\n", {"sudden_death": 8}),
+        ("Group,Hours,Status\n1,120,F\n1,120,S\n", {"sudden_death": 2}),
+    ],
+)
+def test_no_unit_is_made_up(read_file, content, options):
+    with pytest.raises(InputError):
+        read_file(content, **options)
 
 
 def test_each_lot_has_its_own_readouts(read_file):
