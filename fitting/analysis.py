@@ -282,6 +282,8 @@ def _select(ranked: Sequence[Candidate]) -> tuple[Candidate | None, str]:
         among = f"the lowest AIC of the {len(fitted)} fitted families" if len(fitted) > 1 else "the only proper fit"
         return best, f"The {name} model has {among}; its fit was not tested."
     chance = "p > 0.99" if p > 0.99 else f"p = {p:.3g}"
+    if len(ranked) == 1:
+        return best, f"The {name} model was the only one tried, and Anderson–Darling does not reject it ({chance})."
     if len(standing) == 1:
         return (best, f"The {name} model is the only fitted one that Anderson–Darling does not reject ({chance}).")
     return best, (

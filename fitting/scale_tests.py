@@ -108,10 +108,15 @@ def scale_warnings(strata: Strata, fit: Fit, tests: ScaleTests) -> Iterator[Noti
             f"figures and risks that rest on it may be wrong. Look for another failure mode in some of them.",
         )
     if tests.law_is_refuted and tests.stress_law:
+        stated = " and ".join(
+            f"{c.name.replace('_', ' ')} of {c.stated:g}" for c in strata.constants if c.stated is not None
+        )
+        cure = "Look for another failure mode at the highest level, and leave it out."
         yield Notice(
             "stress-law-rejected",
-            f"The lives at the levels of stress do not follow the law (p = {tests.stress_law.p_small_sample:.2g}), so "
-            "the life in use may be far off. Look for another failure mode at the highest level, and leave it out.",
+            f"The lives at the levels of stress do not follow the law{f' with the stated {stated}' * bool(stated)} "
+            f"(p = {tests.stress_law.p_small_sample:.2g}), so the life in use may be far off. "
+            f"{'Leave that out, to have it estimated.' if stated else cure}",
         )
     elif strata.estimated.any() and tests.stress_law is None:
         yield Notice(
@@ -119,6 +124,13 @@ def scale_warnings(strata: Strata, fit: Fit, tests: ScaleTests) -> Iterator[Noti
             "The law of life against stress could not be tested: that takes one more level with failures than it has "
             "parameters, and two failures to a level.",
         )
+    for name, value in fit.prepared.constants(fit.slopes).items():
+        if value < 0:
+            yield Notice(
+                "negative-constant",
+                f"The {name.replace('_', ' ')} is estimated at {value:.3g}, so the units lived longer at the harsher "
+                "levels. Check the levels and their unit.",
+            )
     if fit.free_shapes and fit.prepared.scales - 1 > _TOO_NARROW * strata.data.failures:
         yield Notice(
             "small-lots",

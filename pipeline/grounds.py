@@ -15,12 +15,15 @@ from .spec import Spec
 
 _NO_FACTOR = "The history gives no acceleration factor that a plan can rest on."
 _STATE_IT = "Mend the history, or state --activation-energy or --stress-exponent."
+_FOR_SHAPE_ALONE = "To use it for the shape alone, state the constants, and name its levels by --lot-column instead."
 
 
 def grounds_of(spec: Spec, analysis: Analysis | None) -> tuple[Terms, Basis | None]:
     """With no basis if the law must come from each lot itself."""
     stated = stated_model(families_of(spec), spec.shape)
     terms = terms_of(spec, _estimated_constants(analysis) if analysis else None)
+    if any(law.value < 0 < law.log_factor for law in terms.stress_laws):
+        raise NoPlanError(f"{_NO_FACTOR} It makes the milder condition the harsher one. {_STATE_IT}")
     basis = choose_basis(terms, stated, analysis, guard=spec.guard, from_history=True) if analysis or stated else None
     if analysis and basis and analysis.log_factor is not None:
         if basis.model is None:
@@ -32,10 +35,13 @@ def grounds_of(spec: Spec, analysis: Analysis | None) -> tuple[Terms, Basis | No
 
 
 def _estimated_constants(analysis: Analysis) -> Mapping[str, float] | None:
-    if analysis.strata is None or not analysis.strata.estimated.any():
+    if analysis.strata is None:
+        return None
+    if analysis.scale_tests.law_is_refuted:
+        refuted = next(notice for notice in analysis.warnings if notice.code == "stress-law-rejected")
+        raise NoPlanError(f"{_NO_FACTOR} {refuted.message} {_FOR_SHAPE_ALONE}")
+    if not analysis.strata.estimated.any():
         return None
     if (parameters := analysis.likeliest.parameters) is None:
         raise NoPlanError(f"{_NO_FACTOR} {analysis.reason} {_STATE_IT}")
-    if refuted := [notice for notice in analysis.warnings if notice.code == "stress-law-rejected"]:
-        raise NoPlanError(f"{_NO_FACTOR} {refuted[0].message} {_STATE_IT}")
     return parameters

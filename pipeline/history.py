@@ -111,13 +111,17 @@ def _without_copies(lots: list[Lot]) -> tuple[list[Lot], list[Notice]]:
 
 def _lists_of_failures(readings: dict[str, Reading], spec: Spec) -> Iterator[Notice]:
     """`units` adds survivors to a lot, at its test time. What earlier lots were tested for is not known."""
+    others_survived = any(each.source.survivors for each in readings.values())
     short = [
-        name for name, each in readings.items() if not each.source.survivors and each.source.units < (spec.units or 0)
+        name
+        for name, source in ((name, each.source) for name, each in readings.items())
+        if not source.survivors
+        and (source.units < (spec.units or 0) or (others_survived and "status" not in source.columns))
     ]
     if short:
         yield Notice(
             "survivors-unlisted",
-            f"{len(short):,} of its files, such as {short[0]}, list fewer failures than --units and no survivors. They "
+            f"{len(short):,} of its files, such as {short[0]}, may list only their failures. They "
             "were read as lots in which every unit failed. If others survived, add a row for them.",
         )
 

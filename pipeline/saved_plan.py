@@ -37,6 +37,7 @@ _BINDING = (
     "shape",
     "guard",
 )
+_ALSO_KEPT = ("product", "sudden_death", "exclude_mode")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def freeze(result: Result) -> dict[str, Any]:
         "is": _KIND,
         "format": FORMAT,
         "version": version(),
-        "settings": {key: value for key, value in result.settings.items() if key in (*_BINDING, "product")},
+        "settings": {key: value for key, value in result.settings.items() if key in (*_BINDING, *_ALSO_KEPT)},
         "history": history and {"name": history.name, "sha256": history.sha256},
         "plan": result.to_dict()["plan"],
         "scheme": asdict(plan.scheme) if isinstance(plan, Plan) else None,
@@ -98,19 +99,24 @@ def thaw(file: Upload, spec: Spec) -> tuple[Spec, SavedPlan]:
         estimated = content.get("estimated", {})
         factor_range = FactorRange(**estimated["range"]) if estimated.get("range") else None
         terms = terms_of(agreed, estimated.get("constants"))
-        plan = _rule(
-            content, replace(terms, clock=spec.clock, sudden_death=spec.sudden_death, factor_range=factor_range)
-        )
+        terms = replace(terms, sudden_death=agreed.sudden_death or spec.sudden_death)
+        plan = _rule(content, replace(terms, clock=spec.clock, factor_range=factor_range))
         warnings = tuple(Notice(**warning) for warning in content["warnings"])
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"{file.name} is not a usable plan ({error}). Save it again with lotgate plan --save."
         ) from None
     _check_agreement(file.name, spec, agreed, plan)
+    if spec.sudden_death not in (None, terms.sudden_death):
+        raise InputError(f"{file.name} was agreed for groups of {terms.sudden_death}: leave out --sudden-death.")
+    if spec.exclude_mode and spec.exclude_mode.casefold() != (agreed.exclude_mode or "").casefold():
+        message = f"The agreed plan does not exclude the mode '{spec.exclude_mode}'. Both parties should accept that."
+        warnings += (Notice("exclusion-not-agreed", message),)
     # Given for the file of this lot, `units` adds survivors; inherited from the plan, it would invent them.
     inherited = {key: getattr(agreed, key) for key in _BINDING if key != "units"}
     inherited |= {"test_time": spec.test_time} if plan.terms.rule != "count" else {}
     inherited |= {"product": spec.product or agreed.product, "unit": agreed.unit or spec.unit}
+    inherited |= {"sudden_death": terms.sudden_death}
     return spec.model_copy(update=inherited), SavedPlan(plan, fingerprint, warnings)
 
 

@@ -75,7 +75,9 @@ def plan_ahead(gate: Gate) -> PlanFindings:
         gate.saved.plan if gate.saved else make_rule(gate.terms, gate.basis or DistributionFree(gate.terms.criterion))
     )
     if isinstance(rule, NoPlan):
-        raise NoPlanError(rule.reason)
+        is_useless = gate.history and gate.basis and gate.basis.model is None
+        why = f"The history gives no model. {gate.history.analysis.reason} " if gate.history and is_useless else ""
+        raise NoPlanError(why + rule.reason)
     warnings = (*(gate.history.warnings if gate.history else ()), *_plan_warnings(gate, rule))
     return PlanFindings(
         gate.provenance, (*warnings, *gate.provenance.warnings), gate.history, rule, tuple(alternatives(gate, rule))

@@ -106,8 +106,8 @@ class Basis(ABC):
         """The chance under `model`."""
         if self.model is None or not np.isfinite(self._log_life):
             return None
-        odds = self.model.family.log_odds(np.log(time_ratio) + self._log_life, self.model.shapes)
-        return self.criterion.pin(time_ratio, expit(odds))
+        odds = self.model.family.log_odds_on_test(np.log(time_ratio) + self._log_life, self.model.shapes)
+        return self.criterion.pin(time_ratio, np.maximum(expit(odds), self.criterion.least_failed(time_ratio)))
 
     @cached_property
     def _log_life(self) -> float:

@@ -102,6 +102,13 @@ def evidence_warnings(terms: Terms, data: LifeData, test_time: float, objections
             f"expects {early.expected:.2g} even of a lot that only just meets the requirement (p {_chance(early.p)}). "
             "That speaks against the law for this lot.",
         )
+    failed, allowed = int(data.count[data.end <= terms.surely_within_life].sum()), terms.criterion.fraction
+    if allowed and failed > allowed * data.units * (1.0 + 1e-9) and not objections:
+        yield Notice(
+            "share-exceeded",
+            f"{failed:,} of the {data.units:,} units failed by the required life, where at most {100 * allowed:g}% "
+            "may. In so small a sample that can be chance, but an acceptance then rests on the life law alone.",
+        )
     # Withholding the acceptance for this would let a lot gain by failing sooner, before the others were stopped.
     run_on = (data.start > test_time) | ((data.start == test_time) & (data.end > test_time) & ~data.survived)
     if not objections and test_time < terms.life_on_test and run_on.any():

@@ -157,7 +157,7 @@ class Guard(Basis):
         for region, life in zip(self.regions, self._log_lives, strict=True):
             shapes = list(region.shapes.T)
             at_last = region.family.final_log_odds(shapes)
-            odds.append(np.where(np.isposinf(life), at_last, region.family.log_odds(log_ratio + life, shapes)))
+            odds.append(np.where(np.isposinf(life), at_last, region.family.log_odds_on_test(log_ratio + life, shapes)))
         return np.concatenate(odds, axis=-1)
 
     def _model_at(self, index: int) -> Model:

@@ -7,6 +7,8 @@ from lotgate.fitting import Notice
 from .rule import DecisionRule, NoPlan
 from .search import within
 
+_LARGE_FACTOR = 1e4
+
 
 def rule_warnings(rule: DecisionRule | NoPlan) -> Iterator[Notice]:
     if isinstance(rule, NoPlan):
@@ -21,6 +23,12 @@ def rule_warnings(rule: DecisionRule | NoPlan) -> Iterator[Notice]:
             f"The test ends at {float(rule.time_ratio):.3g} times the required life, but in the history nothing failed "
             f"before {basis.first_failure:.3g} times its own {terms.criterion.label}. If units cannot fail so "
             "early, every lot passes, however bad. Plan a longer test.",
+        )
+    if terms.stress_laws and terms.acceleration > _LARGE_FACTOR:
+        yield Notice(
+            "large-factor",
+            f"The conditions give an acceleration factor of {terms.acceleration:,.0f}, which few tests bear out. Check "
+            "the constants, and that the conditions on test and in use are in the same unit.",
         )
     if not rule.keeps_confidence:
         fixed = "--n" if terms.rule == "count" else "--c"

@@ -97,6 +97,10 @@ class Family(ABC):
         total = peak + np.log(np.exp(terms - peak[..., None]).sum(axis=-1))
         return np.where(terms[..., -1] < total - 20.0, total, np.inf)
 
+    def log_odds_on_test(self, x: Array, shapes: Shapes) -> Array:
+        """Of the failures that a plan may count on seeing."""
+        return self.log_odds(x, shapes)
+
     def final_log_odds(self, shapes: Shapes) -> Array:
         """Of ever failing."""
         return np.asarray(np.inf)

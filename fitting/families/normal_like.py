@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from ..numerics import Array, softplus
+from ..numerics import Array, expit, logit, softplus
 from .base import Family, Shape, Shapes
 
 _LOG_ROOT_2PI = 0.5 * float(np.log(2.0 * np.pi))
@@ -45,6 +45,12 @@ class Normal(Family):
 
     def log_odds(self, x: Array, shapes: Shapes) -> Array:
         return odds_of_score(np.expm1(x) / shapes[0])
+
+    def log_odds_on_test(self, x: Array, shapes: Shapes) -> Array:
+        """The mass below zero is the same in good lots and bad, so it may make up only a fifth of the failures."""
+        odds = self.log_odds(x, shapes)
+        above_zero = np.maximum(expit(odds) - special.ndtr(-1.0 / np.asarray(shapes[0])), 0.0)
+        return np.minimum(odds, logit(np.minimum(1.25 * above_zero, 1.0)))
 
     def log_density(self, x: Array, shapes: Shapes) -> Array:
         return x - 0.5 * (np.expm1(x) / shapes[0]) ** 2 - (np.log(shapes[0]) + _LOG_ROOT_2PI)

@@ -13,6 +13,8 @@ from ..sample import Sample
 
 _QUANTILE_NODES = 1025
 _BLOCK = 12_000
+_AT_ONCE = -14.0
+"""The log of the time, over the scale, that stands for a life below zero."""
 _MOST_TRIMMED, _FAILURES_KEPT = 0.3, 0.6
 
 
@@ -172,7 +174,8 @@ class TimedExperiment:
         """The quantiles, from a table, because some families must solve for each one."""
         low, high = odds.min(), odds.max() + 1e-9
         nodes = np.linspace(low, high, _QUANTILE_NODES)
-        table = likelihood.family.log_quantile(nodes, likelihood.shapes(point)) + likelihood.location(point)
+        table = likelihood.family.log_quantile(nodes, likelihood.shapes(point))
+        table = np.where(np.isneginf(table), _AT_ONCE, table) + likelihood.location(point)
         position = (odds - low) * ((_QUANTILE_NODES - 1) / (high - low))
         index = position.astype(np.intp)
         times = table.take(index) + (position - index) * np.diff(table).take(index, mode="clip")

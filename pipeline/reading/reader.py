@@ -132,7 +132,7 @@ def _lots(
     grid: Grid, layout: Layout, options: ReadOptions, conditions: Conditions, account: Account
 ) -> tuple[Interpretation, dict[str, Column], str | None]:
     """With the columns by role, and the unit of the times."""
-    columns = with_fractions_split(columns_of(grid, layout, options, account), account)
+    columns = with_fractions_split(columns_of(grid, layout, options, account), options, account)
     if columns and columns[0].cells:
         claims = Claims(columns, layout, grid.delimiter, options, conditions, account)
         found, roles = interpret(claims), claims.roles

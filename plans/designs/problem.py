@@ -83,7 +83,7 @@ class DesignProblem:
         terms, criterion = self.terms, self.terms.criterion
         life = terms.duration(terms.life_on_test)
         if self.basis.model is None and not self.bad.values.any():
-            cure = "Give earlier life data (--history) or state the law (--family and --shape)"
+            cure = "Give earlier life data that a law fits (--history) or state the law (--family and --shape)"
             if criterion.name != "scale":
                 cure += f", or test for {'at least' if criterion.fraction else 'longer than'} {life}"
             return NoPlanError(

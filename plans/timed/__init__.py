@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..basis import Basis
-from ..terms import Terms
+from ..terms import NoPlanError, Terms
 from .base import TimedRule
 from .bound import BoundTest, bound_test
 from .sequential import Lines, SequentialTest, sequential_test
@@ -18,6 +18,10 @@ def timed_rule(terms: Terms, basis: Basis, planning: bool) -> TimedRule:
     """`planning` is false where the test has been run, so that `units` and `test_time` only describe its file."""
     if terms.rule == "sequential":
         return sequential_test(terms, basis)
+    if planning and terms.sudden_death and not TotalTime.applies_to(basis):
+        raise NoPlanError(
+            "A sudden-death test is sized under a stated Weibull shape: give --family weibull and --shape."
+        )
     return (total_time_test if TotalTime.applies_to(basis) else bound_test)(terms, basis, planning)
 
 

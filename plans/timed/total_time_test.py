@@ -91,6 +91,11 @@ class TotalTimeTest(OnTotalTime):
     def judge(self, sample: LotSample) -> Ruling:
         data, clock = sample.data, self.clock
         total, allowed = clock.path(data).end, f"the plan allows {self.c:,} in {clock.words(self.total_time, up=True)}"
+        # Where every group ran to its failure, the last one came only as the total was reached.
+        is_spent = bool(self.terms.sudden_death) and self.terms.ended_by_failure(data)
+        if is_spent and data.failures == self.c + 1:
+            needed = f"{clock.seen(data)}; the plan needs {clock.words(self.total_time, up=True)}."
+            return Ruling("accept" if total >= self.total_time * (1.0 - 1e-12) else "reject", needed)
         if data.failures > self.c:
             overran = self.life_bound(sample, False) >= self.terms.life
             return Ruling("reject", f"{clock.seen(data)}; {allowed}.", (_STRICT_PLAN,) * overran)
@@ -118,6 +123,13 @@ class TotalTimeTest(OnTotalTime):
 
     @property
     def instructions(self) -> tuple[str, ...]:
+        if (size := self.terms.sudden_death) and self.n == size * (self.c + 1):
+            return (
+                f"Run {counted(self.c + 1, 'group')} of {size}, and stop each at its first failure.",
+                f"Accept the lot if the units total {self.clock.words(self.total_time, up=True)}, as they do if each "
+                f"group lasts {self.terms.duration(self.test_time)}.",
+                *self.clock.how_to_run(None, self.test_time),
+            )
         return (
             f"Run units for {self.clock.words(self.total_time, up=True)} in all.",
             *self.clock.how_to_run(self.n, self.test_time),
@@ -126,6 +138,8 @@ class TotalTimeTest(OnTotalTime):
 
     @property
     def statement(self) -> str:
+        if self.terms.sudden_death:
+            return "the lot is accepted if its units reach the plan's total time, and rejected if too many fail first."
         return (
             "the lot is rejected if more units fail than the plan allows, and accepted if they have run for the plan's "
             "total time; until then the test is inconclusive."
@@ -151,14 +165,15 @@ class ChiSquareBound(OnTotalTime):
         data, clock, bound = sample.data, self.clock, self.life_bound(sample, False)
         owed = clock.still_to_run(data, _needed(clock, data.failures)) if bound < self.terms.life else ""
         steps = (f"With no further failure, the test would have needed {owed}.", NO_EXTENSION, _OR_SEQUENTIAL)
-        return self._by_bound(clock.seen(data), bound, self.summarise(sample).estimate, steps)
+        seen = clock.seen(data) if clock.shape == 1 else f"{data.failures:,} of {counted(data.units, 'unit')} failed"
+        return self._by_bound(seen, bound, self.summarise(sample).estimate, steps)
 
     def chart(self, sample: LotSample) -> FailureChart:
         data, clock = sample.data, self.clock
         first = int(self._ended_by_failure(data))
         failures = np.unique(np.linspace(first, max(data.failures, min(self.c, 2 * data.failures)) + 1, 60).round())
         needed = expected_failures_bound(failures, self.terms.confidence, bool(first)) * clock.per_failure
-        line = Boundary("Shows the life", tuple(needed.tolist()), tuple(failures.tolist()), accepts=True)
+        line = Boundary("Accept", tuple(needed.tolist()), tuple(failures.tolist()), accepts=True)
         return FailureChart(data, path=replace(clock.path(data), lines=(line,), unit=clock.unit))
 
     @property
@@ -187,6 +202,8 @@ def total_time_test(terms: Terms, basis: Basis, planning: bool) -> TimedRule:
     clock, total, c = TotalTime.of(terms, basis), terms.total_time, terms.c
     if not planning and total is None and c is None and terms.good_ratio is None:
         return ChiSquareBound(terms=terms, basis=basis, test_time=terms.time, c=0, total_time=_needed(clock, 0))
+    if planning and total is None and terms.sudden_death:
+        return _sudden_death(clock, basis, terms.sudden_death)
     if planning and total is None and terms.units and terms.test_time:
         total = float(f"{terms.units * clock.of_unit(terms.test_time):.14g}")
     if total is None:
@@ -214,6 +231,18 @@ def two_point_c(clock: TotalTime) -> int:
     if (c := int(first_whole(spares, 0, _LARGEST_C))) > _LARGEST_C:
         raise NoPlanError(f"No test of {counted(_LARGEST_C, 'failure')} tells such lots apart: raise --good-ratio.")
     return c
+
+
+def _sudden_death(clock: TotalTime, basis: Basis, size: int) -> TotalTimeTest:
+    """Each group ends at its failure, so the total must be reached before the last group's."""
+    terms = clock.terms
+    if terms.units and (terms.units % size or terms.c not in (None, terms.units // size - 1)):
+        raise NoPlanError(f"--units must be whole groups of {size}, and then fixes the failures: leave out --c.")
+    c = terms.units // size - 1 if terms.units else terms.c
+    c = c if c is not None else two_point_c(clock) if terms.good_ratio else 0
+    total = _least_total(clock, c)
+    n, time = replace(clock, terms=replace(terms, units=size * (c + 1))).split(total)
+    return TotalTimeTest(terms=terms, basis=basis, test_time=time, n=n, c=c, total_time=total)
 
 
 def _sized(clock: TotalTime, basis: Basis, c: int, total: float) -> TotalTimeTest:

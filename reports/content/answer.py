@@ -1,5 +1,6 @@
 """Page one of a fit: the lives first, and then how the model was chosen."""
 
+import math
 from collections.abc import Iterator
 
 from lotgate.fitting import Estimate
@@ -25,9 +26,10 @@ def fit_banner(findings: FitFindings) -> Banner:
     law = f"the {fitted.selected.family.title} law"
     if findings.stated:
         found, law = {bound.name: bound.value or 0.0 for bound in findings.stated.bounds}, "the stated law"
-    b10, mean = (with_unit(number(found[name]), unit) for name in ("B10", "mean"))
+    b10, mean = (with_unit(number(found[name]), unit) if found[name] < math.inf else "" for name in ("B10", "mean"))
+    b10, mean = f"about {b10}" if b10 else "never reached", mean or "is infinite"
     whose = scope(fitted.analysis)
-    return Banner("MODEL", f"The B10 life{whose} is about {b10}, and the mean {mean}, by {law}.", "neutral")
+    return Banner("MODEL", f"The B10 life{whose} is {b10}, and the mean {mean}, by {law}.", "neutral")
 
 
 def answer(findings: FitFindings) -> Iterator[Block]:

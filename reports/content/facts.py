@@ -34,11 +34,11 @@ def observed(terms: Terms, decision: Decision) -> str:
     if (undetermined := seen.undetermined - evidence.unfinished) > 0:
         counts.append(f"{undetermined:,} undetermined (withdrawn early, or inspected late)")
     unknown = f", and {evidence.undetermined_at_life:,} more may have" * bool(evidence.undetermined_at_life)
+    later = f"; {evidence.failed_after_test:,} failed after the test time" * bool(evidence.failed_after_test)
     on_test = f", {terms.duration(terms.life_on_test)} on test" if terms.acceleration != 1.0 else ""
     return (
         f"{seen.units:,} units at {terms.duration(decision.test_time)}: {', '.join(counts)}. "
-        f"{evidence.failed_by_life:,} failed by the required life{on_test}{unknown}; "
-        f"{evidence.failed_after_test:,} failed after the test time."
+        f"{evidence.failed_by_life:,} failed by the required life{on_test}{unknown}{later}."
     )
 
 
@@ -67,12 +67,12 @@ def without_a_model(rule: DecisionRule, decision: Decision) -> Iterator[tuple[st
     if decision.verdict != "accept" or rule.model_free:
         return
     figure = at_least(100 * min(confidence, 1 - 1e-9), 3 if terms.confidence <= 0.999 else 8)
-    earned = f"The test earns {figure}% confidence in the {terms.criterion.label}"
+    earned = f"test earns {figure}% confidence in the {terms.criterion.label}"
     doubt = "on the life law: this test cannot rule out a share of weak units."
     if confidence < min(1e-3, terms.confidence):
-        yield "With no model", f"Nothing is shown. The acceptance rests wholly {doubt}"
+        yield "Caution", f"The acceptance rests wholly {doubt}"
     elif confidence < terms.confidence - 1e-9:
         rest = "The rest of the confidence" if decision.demonstrated.requirement else "The acceptance"
-        yield "With no model", f"{earned}. {rest} rests {doubt}"
+        yield "Caution", f"With no life law assumed, the {earned}. {rest} rests {doubt}"
     elif decision.demonstrated.requirement:
-        yield "With no model", f"{earned}, whatever the life law."
+        yield "Assurance", f"The {earned}, whatever the life law."

@@ -12,11 +12,11 @@ from lotgate.plans.terms import Terms
 from ..document import Banner, Block, Bullets, Facts, Grid, Picture, Pictures, Report, Section, Text
 from ..figures.plan import draw_test
 from ..findings import Findings, LotFindings, PlanFindings, rule_of
-from ..wording import names_a_command, without_flags
+from ..wording import names_a_command, number, without_flags
 from . import facts, timed
 from .answer import answer, fit_banner
 from .modes import exclusion
-from .plan_evidence import alternatives
+from .plan_evidence import alternatives, spare_units
 from .risks import risks
 
 _PARTIES = {
@@ -28,8 +28,8 @@ _PARTIES = {
     "tested_on": "Tested on",
 }
 _SMALL_PRINT = (
-    "Failures that refute the requirement reject the lot whatever the plan, and a life law that they refute carries "
-    "no acceptance. Every unit in the file counts. The results relate only to the units tested, and to the lot only "
+    "Too many failures within the required life reject a lot whatever the plan, and very early ones can hold it. "
+    "Every unit in the file counts. The results relate only to the units tested, and to the lot only "
     "if they were drawn from it at random. This report may be reproduced only in full."
 )
 _PROVISO = " That holds only if the times of the failures do not speak against the lot."
@@ -48,7 +48,7 @@ def front_of(findings: Findings) -> Report:
         )
     if isinstance(findings, PlanFindings):
         banner = Banner("PLAN", " ".join(findings.rule.instructions), "neutral")
-        rows = [facts.requirement(findings.terms), *risks(findings)]
+        rows = [facts.requirement(findings.terms), *spare_units(findings.rule), *risks(findings)]
         return _report(findings, "Life test plan", banner, [Facts(rows), *alternatives(findings)])
     return _report(findings, "Life data analysis", fit_banner(findings), answer(findings))
 
@@ -82,6 +82,11 @@ def instruction_of(findings: Findings) -> Report:
     ]
     if (rule := rule_of(findings)) and rule.terms.rule != "count":
         steps = timed.how_to_test(rule)
+    levels = [
+        f"{number(law.test, 6)} °C" if law.constant == "activation_energy" else f"a stress of {number(law.test, 6)}"
+        for law in (rule.terms.stress_laws if rule else ())
+    ]
+    steps = [f"Run the test at {' and '.join(levels)}."] * bool(levels) + steps
     log = Grid(("Lot", "Unit", "Time", "Failed or survived", "Remarks"), [[" "] * 5] * _BLANK_ROWS, range(5))
     return replace(
         page,

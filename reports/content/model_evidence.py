@@ -41,7 +41,8 @@ def model_sections(findings: Findings) -> Iterator[Section]:
     if analysis.nested_tests:
         yield section("is a simpler model enough?", _nested(analysis))
     if fit := fitted.estimated:
-        yield section(f"the {fit.family.title} model", _estimates(findings, analysis))
+        is_free = bool(analysis.shape_test and not fit.fixed)
+        yield section(f"the {fit.family.title} model{', with a free shape' * is_free}", _estimates(findings, analysis))
     main = [Pictures([picture])] if whose and (picture := probability_plot(findings, fitted)) else []
     if pictures := list(_plots(findings, fitted)):
         yield section("the model against the data", [*main, *(Pictures(pictures[i : i + 2]) for i in (0, 2))])

@@ -8,6 +8,7 @@ import numpy as np
 from lotgate.fitting.families.base import title_of
 from lotgate.plans import Plan
 from lotgate.plans.guard import Guard
+from lotgate.plans.plan import make_plan
 from lotgate.plans.rule import DecisionRule, GuardCost
 
 from ..document import Block, Facts, Grid, Picture, Pictures, Section, Text
@@ -33,6 +34,18 @@ def plan_sections(findings: Findings) -> Iterator[Section]:
         yield Section("Units against time", list(_trade_off(rule)))
 
 
+def spare_units(rule: DecisionRule) -> Iterator[tuple[str, str]]:
+    """The plan is the smallest, however many units are at hand."""
+    terms = rule.terms
+    if isinstance(rule, Plan) and rule.kind == "single" and terms.c is None and (terms.units or 0) > rule.n:
+        larger = make_plan(terms, rule.basis, terms.units)
+        if isinstance(larger, Plan) and larger.c > rule.c:
+            yield (
+                f"With {terms.units:,} units",
+                f"A plan with c = {larger.c:,} keeps the risk too, and passes more good lots.",
+            )
+
+
 def alternatives(findings: PlanFindings) -> Iterator[Block]:
     """What it would be worth to know more, or to test for another time."""
     if not findings.alternatives:
@@ -54,7 +67,7 @@ def alternatives(findings: PlanFindings) -> Iterator[Block]:
 def _against_the_law(findings: LotFindings, rule: DecisionRule) -> Iterator[Block]:
     model, unit = rule.basis.model, findings.provenance.time_unit
     caption = "This lot's failures, as the Kaplan–Meier or Turnbull estimate."
-    caption += " A good lot stays below the curve of one that only just meets the requirement." * bool(model)
+    caption += " A good lot tends to stay below the curve of one that only just meets the requirement." * bool(model)
     alt = "The share of this lot that had failed against time, beside the requirement and the assumed law."
     yield Pictures([Picture("lot", caption, alt, partial(draw_lot_against_law, rule, findings.data, unit), (7.0, 2.4))])
     if model:

@@ -20,8 +20,8 @@ def risks(findings: PlanFindings | LotFindings) -> Iterator[tuple[str, str]]:
     often = f"{'at most ' * rule.risks_are_limits}{consumer_risk(rule)}"
     yield "Consumer's risk", f"{test} lot that only just meets the requirement is accepted {often} of the time."
     is_sound = rule.keeps_confidence and rule.basis.name != "fitted"
-    more = f"a further {percent(GOOD_LOTS_LOST)} or so" if is_sound else "more"
-    held = f" Early failures may stop {more}." * (not rule.model_free or not rule.keeps_confidence)
+    more = f"About {percent(GOOD_LOTS_LOST)} more" if is_sound else "More"
+    held = f" {more} may be held because a unit fails very early." * (not rule.model_free or not rule.keeps_confidence)
     yield "Producer's risk", _producer(rule) + held
     refuted = bool(decision and decision.evidence.objections and decision.verdict != "reject")
     void = " This lot's failures speak against that, so do not rely on what rests on it." * refuted

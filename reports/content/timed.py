@@ -18,6 +18,7 @@ from ..findings import Findings, LotFindings
 from ..wording import MISSING, assignments, at_least, at_most, number, percent, with_unit
 
 _MOST_ROWS = 60
+_MOST_FIT = 1e4
 
 
 def observed(findings: LotFindings, times: TimeSummary) -> str:
@@ -29,6 +30,7 @@ def observed(findings: LotFindings, times: TimeSummary) -> str:
         units = f"{counted(data.failures, 'failure')} in {runs} of up to {longest}, through repairs or replacements"
     else:
         lots = f" from {len(findings.pooled):,} lots" * bool(findings.pooled)
+        lots += f" in sudden-death groups of {terms.sudden_death}" * bool(terms.sudden_death)
         units = (
             f"{data.units:,} units{lots}, run for up to {longest}: {data.failures:,} failed, {data.survivors:,} working"
         )
@@ -45,11 +47,11 @@ def observed(findings: LotFindings, times: TimeSummary) -> str:
 def demonstrated(findings: LotFindings, times: TimeSummary) -> str:
     terms, shown, unit = findings.terms, findings.decision.demonstrated, findings.provenance.time_unit
     label = terms.criterion.label
-    estimate = f" The estimate is {with_unit(number(times.estimate), unit)}." if times.estimate else ""
+    estimate = f" The estimate is {with_unit(at_least(times.estimate), unit)}." if times.estimate else ""
     if not shown.life or terms.is_negligible(shown.life):
         return f"No {label} is claimed.{estimate * (not findings.decision.evidence.objections)}"
     claim = f"the {label} is at least {with_unit(at_least(shown.life), unit)}"
-    if shown.failure_rate and terms.criterion.name == "mean":
+    if shown.failure_rate and terms.criterion.name == "mean" and (terms.failure_rate or shown.failure_rate < _MOST_FIT):
         claim += f", a failure rate of at most {failure_rate(shown.failure_rate)}"
     assumed = findings.decision.evidence.assumed_survivors
     proviso = "If the assumed survivors did survive: with" if assumed else "With"
@@ -59,7 +61,7 @@ def demonstrated(findings: LotFindings, times: TimeSummary) -> str:
 
 def failure_rate(fit: float) -> str:
     """An upper bound, in the terms of its size."""
-    return f"{at_most(fit)} FIT" if fit < 1e4 else f"{at_most(fit / 1e4)}% per 1,000 hours ({at_most(fit)} FIT)"
+    return f"{at_most(fit)} FIT" if fit < _MOST_FIT else f"{at_most(fit / 1e4)}% per 1,000 hours ({at_most(fit)} FIT)"
 
 
 def picture(findings: LotFindings) -> Picture:
@@ -79,7 +81,9 @@ def how_to_test(rule: DecisionRule) -> list[str]:
         "Record every unit with its own running time: when it failed, or how long it had run when it was stopped.",
         "Record the time of every failure. Very early failures can hold a lot that would otherwise pass.",
     ]
-    if isinstance(rule, OnTotalTime):
+    if rule.terms.sudden_death:
+        steps[1:] = ["Record a row for each group: its name, its time, and whether it ended at a failure."]
+    elif isinstance(rule, OnTotalTime):
         steps.append("A failed unit may be replaced by a new one, whose time starts from 0.")
     if isinstance(rule, SequentialTest):
         return [*steps, "Decide the file as often as you like, and stop at the first acceptance or rejection."]

@@ -69,6 +69,23 @@ def test_the_normal_mass_below_zero():
         pipeline.plan(life=10, criterion="B1", test_time=5, family="normal", shape=0.8)
 
 
+@pytest.mark.parametrize("law", [{"shape": 0.55}, {"history": stats.norm(100, 45).ppf(SHARES)}])
+def test_that_mass_lets_no_short_test_show_a_long_life(law):
+    lot = LifeData.from_times([1], [False], [500])
+    result = pipeline.run(lot, life=100_000, criterion="B10", test_time=1, family="normal", bootstrap=0, **law)
+    assert (result.verdict, (result.decision.demonstrated.life or 0) < 1000) == ("inconclusive", True)
+
+
+def test_a_normal_plan_is_exact_where_that_mass_is_small():
+    plan = pipeline.plan(life=1000, criterion="mean", test_time=600, family="normal", shape=0.3).plan
+    assert plan.p0 == pytest.approx(stats.norm(1000, 300).cdf(600))
+
+
+def test_a_normal_law_is_rejected_for_skewed_lives():
+    found = pipeline.fit(stats.expon.ppf((np.arange(80) + 0.5) / 80), family="normal", bootstrap=99).analysis["normal"]
+    assert (found.rejected, found.goodness.failed_replicates) == (True, 0)
+
+
 def test_the_defective_law_has_no_mean():
     data = LifeData.from_times([*stats.weibull_min(2).ppf(SHARES), 20], [1] * 30 + [0], [1] * 30 + [170])
     result = pipeline.fit(data, family="defective-weibull", bootstrap=0)

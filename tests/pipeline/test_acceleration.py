@@ -2,6 +2,7 @@
 
 import io
 import json
+from contextlib import nullcontext
 from functools import cache
 
 import numpy as np
@@ -101,6 +102,10 @@ def test_conditions_that_cannot_work(settings, message):
     [
         ("Oven (°C)", 105, STATED),
         ("Temperature (F)", 125, STATED),
+        ("Setpoint", 85, STATED),
+        ("Condition", "85C/85%RH", STATED),
+        ("Bias", "Ta=85°C, Vcc=3.6V", STATED),
+        ("Condition", "125C, 6 V", {"use_stress": 5, "test_stress": 8, "stress_exponent": 9}),
         ("Voltage", 6, {"use_stress": 5, "test_stress": 8, "stress_exponent": 9}),
     ],
 )
@@ -109,6 +114,29 @@ def test_a_lot_that_ran_at_a_milder_condition_is_not_accepted(header, cell, sett
     assert pipeline.run(lot, **B10, **settings).verdict == "accept"
     with pytest.raises(InputError, match="which is less than --test-"):
         pipeline.run(lot | {header: [cell]}, **B10, **settings)
+
+
+@pytest.mark.parametrize(
+    ("heading", "header", "is_milder"),
+    [
+        ("Oven setpoint:,95 °C", "hours", True),
+        ("HTOL JESD22-A108 at Tj = 105 C", "hours", True),
+        ("Test temperature: 95", "hours", True),
+        ("", "hours at 85C", True),
+        ("HTOL Ta = 105 C; Tj = 125 C", "hours", False),
+        ("Use temperature: 55 °C; measured at 25 °C", "hours", False),
+        ("Part 74HC85C", "hours", False),
+    ],
+)
+def test_so_is_one_whose_heading_says_so(tmp_path, heading, header, is_milder):
+    (tmp_path / "lot.csv").write_text(f"{heading}\n{header},status,count\n400,survived,29\n", encoding="utf-8")
+    with pytest.raises(InputError, match="less than --test-temperature") if is_milder else nullcontext():
+        assert pipeline.run(tmp_path / "lot.csv", **B10, **STATED).verdict == "accept"
+
+
+def test_a_huge_factor_is_warned_of():
+    plans = (pipeline.plan(**B10, use_stress=use, test_stress=85, stress_exponent=3) for use in (60, 0.6))
+    assert list(map(codes, plans)) == [[], ["large-factor"]]
 
 
 @needs_shared
@@ -174,6 +202,29 @@ def test_failures_at_one_level_give_a_reason():
 def test_no_plan_rests_on_a_law_that_the_history_refutes():
     with pytest.raises(NoPlanError, match="do not follow the law"):
         pipeline.plan(**B10 | HEAT | OVENS | {"history": ovens({85: 900, 105: 800, 125: 30})})
+
+
+def test_nor_on_a_stated_constant_that_it_refutes():
+    with pytest.raises(NoPlanError, match=r"with the stated activation energy of 1\.3"):
+        pipeline.plan(**B10, **HEAT, **OVENS, activation_energy=1.3)
+
+
+def test_nor_on_a_cooler_test_being_the_harsher():
+    terms = B10 | OVENS | {"history": ovens({85: 110, 105: 300, 125: 900})}
+    with pytest.raises(NoPlanError, match="milder condition the harsher"):
+        pipeline.plan(**terms, use_temperature=125, test_temperature=85)
+    assert "negative-constant" in codes(pipeline.plan(**terms, use_temperature=85, test_temperature=125))
+
+
+def test_a_second_stress_that_rose_with_the_first_must_be_named():
+    history = ovens({85: 900, 105: 300, 125: 110})
+    terms = B10 | HEAT | OVENS | {"history": history.assign(Volts=history["oven"] - 35)}
+    with pytest.raises(InputError, match=r"'Volts'\) changes with the temperature"):
+        pipeline.plan(**terms)
+    assert (
+        pipeline.plan(**terms, ignore_columns="Volts").plan.n
+        == pipeline.plan(**terms | {"history": history.assign(Volts=50)}).plan.n
+    )
 
 
 def test_an_estimated_factor_costs_units_and_frees_no_test_of_the_model():

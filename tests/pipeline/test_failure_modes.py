@@ -2,7 +2,7 @@ import io
 
 import pypdf
 import pytest
-from support import SAMPLES, SHARED, codes, needs_shared
+from support import SAMPLES, SHARED, codes, in_process, needs_shared
 
 from lotgate import pipeline
 from lotgate.fitting import InputError
@@ -44,6 +44,19 @@ def test_an_excluded_unit_has_not_passed_a_count():
     assert (result.verdict, result.to_dict()["without_exclusion"]["verdict"]) == ("inconclusive", "reject")
     assert "The earliest stopped at 310 hours, of 1,000 hours." in result.decision.next_steps[0]
     assert "has not passed" in result.decision.next_steps[-1]
+
+
+def test_nor_has_one_that_failed_at_the_very_end():
+    lot = {"hours": [1000] * 2, "status": ["failed", "survived"], "count": [10, 20], "cause": ["rig", ""]}
+    result = pipeline.run(lot, exclude_mode="rig", **TERMS)
+    assert (result.verdict, result.decision.observed.undetermined) == ("inconclusive", 10)
+
+
+def test_a_misspelt_or_unagreed_exclusion_is_warned_of(tmp_path):
+    assert "mode-not-found" in codes(pipeline.run(LOT, exclude_mode="rigg", **TERMS))
+    in_process("plan", "--life", 1000, "--criterion", "B10", "--save", tmp_path / "plan.json")
+    result = pipeline.run(LOT, plan=tmp_path / "plan.json", mode_column="cause", exclude_mode="rig")
+    assert "exclusion-not-agreed" in codes(result)
 
 
 @pytest.mark.parametrize("cause", ["rig + wear", "", "rigid"])

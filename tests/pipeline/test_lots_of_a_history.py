@@ -103,6 +103,9 @@ def test_a_folder_is_read_like_a_lot_column(tmp_path):
     (folder / "notes.pdf").write_bytes(b"%PDF")
     from_folder, from_column = (pipeline.plan(history=each, **TERMS) for each in (folder, frame))
     assert (from_folder.plan.p0, codes(from_folder)) == (pytest.approx(from_column.plan.p0), ["lots-repeated"])
+    (folder / "L8.csv").write_text("time,status\n500,failed\n900,survived\n")
+    (folder / "L9.csv").write_text("time\n400\n700\n")
+    assert "survivors-unlisted" in codes(pipeline.plan(history=folder, **TERMS))
     (folder / "bad.csv").write_text("time,status\n5,failed\n7,maybe\n")
     with pytest.raises(InputError, match=r"In the history past, bad\.csv: .*line 3"):
         pipeline.plan(history=folder, **TERMS)

@@ -1,7 +1,7 @@
 """The settings and the files of the rules that use every unit's time."""
 
 import pytest
-from support import SAMPLES, truncated_lot
+from support import SAMPLES, in_process, truncated_lot
 
 from lotgate import pipeline
 from lotgate.fitting import InputError
@@ -172,6 +172,9 @@ POOLED = {"pool_lots": True, "life": 80_000}
         ),
         ("Lot,Qty,Hours,Failures,AF\nA,77,1000,0,77.6\nB,77,1000,0,77.6\nC,77,1000,0,8.2\n", POOLED, "stress levels"),
         (LOTS.replace("Hours", "Equivalent hours"), POOLED | {"acceleration": 77.6}, "already allow for"),
+        ("Test,Lot,Hours,Fails/SS\nHTOL,A,1000,0/77\nTHB,B,1000,0/77\n", {"pool_lots": True}, "several tests"),
+        ("Lot,Precon,500 h,1000 h\nA,12/89,0/77,0/77\n", {}, "count failures among the units"),
+        ("Hours,Status\n760,F\n2300,S\n", {"clock": "test", "units": 10}, "1 of the 10 positions"),
         (LOTS.replace("Hours", "Field hours"), POOLED | {"acceleration": 77.6}, "already allow for"),
         ("Hours,Status,Qty\n77600,S,9\n", {"acceleration": 77.6, "test_time": 1000}, "already allow for"),
         ("Week,Units,Hours,Failures\n1,20,3360,0\n2,20,6720,0\n", {"life": 20_000}, "all units together"),
@@ -180,6 +183,23 @@ POOLED = {"pool_lots": True, "life": 80_000}
 def test_no_lot_is_accepted_on_more_time_than_it_may_have_run(tmp_path, text, settings, cause):
     with pytest.raises(InputError, match=cause):
         run(tmp_path, text, **settings)
+
+
+def test_two_equal_lots_are_no_total(tmp_path):
+    assert run(tmp_path, "Lot,500 h,1000 h\nA,0/77,0/77\nB,0/77,0/77\n", pool_lots=True).verdict == "accept"
+
+
+def test_a_sudden_death_test_is_planned_in_groups(tmp_path):
+    # From ../shared/models/README.md: these five groups of 8 show a B10 life of 199.837.
+    flags = ("--criterion", "L10", "--confidence", "90%", "--family", "weibull", "--shape", 2, "--sudden-death", 8)
+    lot, verdicts = {"hours": [120, 185, 240, 310, 420]}, []
+    for life in (199.8, 199.9):
+        done = in_process("plan", *flags, "--life", life, "--units", 40, "--save", tmp_path / f"{life}.json")
+        assert "Run 5 groups of 8, and stop each at its first failure." in " ".join(done.stdout.split())
+        verdicts.append(pipeline.run(lot, plan=tmp_path / f"{life}.json", bootstrap=0).verdict)
+    assert verdicts == ["accept", "reject"]
+    unplanned = pipeline.run(lot, life=150, criterion="L10", confidence=0.9, family="weibull", shape=2, sudden_death=8)
+    assert unplanned.decision.demonstrated.life == pytest.approx(199.837, rel=1e-5)
 
 
 def test_a_test_that_ran_on_after_the_failure_said_to_end_it_is_warned_of(tmp_path):

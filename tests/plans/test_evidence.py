@@ -336,3 +336,12 @@ def test_a_reading_that_cannot_be_judged_is_asked_about():
     table = pd.DataFrame({"hours": [1000] * 12, "status": "pass", "Stk": [1] * 10 + [40, 3]})
     with pytest.raises(InputError, match="'Stk'"):
         pipeline.run(table, **WEIBULL, lot_size=12)
+
+
+def test_an_acceptance_with_more_than_the_allowed_share_failed_is_warned_of():
+    def judged(third):
+        lot = LifeData.from_times([700, 900, third, 2000], [1, 1, 1, 0], [1, 1, 1, 17])
+        return pipeline.run(lot, life=1000, criterion="B10", test_time=2000, family="weibull", shape=2.5, bootstrap=0)
+
+    found = [(each.verdict, "share-exceeded" in codes(each)) for each in map(judged, (990, 1010))]
+    assert found == [("accept", True), ("accept", False)]

@@ -19,7 +19,7 @@ _TIME = _set(
 _READOUT = _set("readout readpoint checkpoint timepoint")
 _TIME_FILLER = _set(
     "to of in at on until the or f s failure failures fail failed event test tested run running operating "
-    "operation elapsed service survival observed total number no n count state suspension x value data"
+    "operation elapsed service survival observed total number no n count state suspension x value data first"
 )
 _CALENDAR = _set("year month week day cycle min max s d y h t")
 _START = _set("start started starting begin lower from left lo low installed install inspected loaded startdatum")
@@ -28,7 +28,8 @@ _BOUND_FILLER = _set("interval bound limit date timestamp datetime endpoint last
 _FAILED = _set("failed fail failure event observed dead died death broken uncensored")
 _SURVIVED = _set("censored suspended suspension survived survivor passed pass running alive runout")
 _STATUS = _set(
-    "status state result outcome censor censoring cens censorship delta disposition ergebnis résultat resultado"
+    "status state result outcome censor censoring cens censorship delta disposition judgement judgment "
+    "ergebnis résultat resultado"
 )
 _FLAG_FILLER = _set("is has was did indicator flag right unit y n yes no 0 1 true false")
 _STATUS_FILLER = _FLAG_FILLER | _set("test final end code type or f s c p of at")
@@ -47,6 +48,7 @@ _SURVIVING = _set("survived surviving suspended censored right passed pass passi
 _CUMULATIVE = _set("cumulative cumulated cumul cum accumulated running date far kumuliert")
 _TALLY_FILLER = _CUMULATIVE | _set("total to so found new observed detected at per this readout interval test")
 _LABEL_FILLER = _set("id no nr num number # name code production test")
+_MAKERS = _set("wafer fab diffusion assembly assy mfg manufacturing supplier vendor")
 
 
 _READOUT_HEADER = re.compile(r"(?P<before>\D*)(?P<number>\d+(?:[., ]\d+)*)(?P<after>\D*)")
@@ -113,6 +115,14 @@ def parse_header(text: str) -> Header:
     if role == "failures":  # on the row of one unit
         true_means = Outcome.FAILED
     unit = _unit(name)
+    if (
+        role in (None, "status")
+        and unit
+        and known_unit(unit.base)
+        and words - {"clock"} <= _TIME_FILLER
+        and words & {"first", "clock"}
+    ):
+        role, sure = "time", False  # 'First failure (Mrev)'
     if words & _READOUT and role in (None, "time") and words <= _READOUT | _TIME | _TIME_FILLER | {"h"}:
         role, sure = "time", unit is not None or role is not None
     return Header(text, words, role, sure, unit, true_means, _counted(words) if "%" not in text else None)
@@ -135,6 +145,8 @@ def _role(words: frozenset[str]) -> tuple[str | None, bool]:
     for label in ("lot", "batch", "stage", "group"):
         if words - _LABEL_FILLER == {label}:
             return label, True
+    if (words & {"lot", "batch"} and words - _LABEL_FILLER - {"lot", "batch"} <= _MAKERS) or words == {"date", "code"}:
+        return "batch", True
     if words in ({"f", "s"}, {"f", "c"}, {"p", "f"}, {"f", "or", "s"}, {"state", "f", "or", "s"}):
         return "status", True
     if words in ({"s", "n"}, {"s", "no"}):

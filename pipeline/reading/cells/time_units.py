@@ -67,6 +67,8 @@ def known_unit(word: str) -> TimeUnit | None:
     word = word.casefold().strip("()[]. ")
     if word in _BASES:
         return TimeUnit(_BASES[word])
+    if word in ("mrev", "mrevs", "mcycles"):
+        return TimeUnit(_BASES[word[1:]], 1_000_000)
     for prefix in ("kilo", "mega", "k"):
         if word.startswith(prefix) and (rest := word.removeprefix(prefix)) in _BASES:
             return TimeUnit(_BASES[rest], MULTIPLES[prefix])
@@ -76,6 +78,7 @@ def known_unit(word: str) -> TimeUnit | None:
 def unit_among(words: list[str]) -> TimeUnit | None:
     """The unit that a phrase names. One that is not understood in full converts to no other."""
     units = {unit for word in words if (unit := known_unit(word))}
+    units -= {TimeUnit(unit.base) for unit in units if unit.multiple > 1}  # 'Revolutions (Mrev)'
     multiples = [MULTIPLES[word] for word in words if word in MULTIPLES]
     if not units and not multiples:
         return None

@@ -36,7 +36,7 @@ STATUS_WORDS = {
     **_words(Outcome.SURVIVED, "suspended, suspend, suspension, susp, censored, censor, cens, withdrawn"),
     **_words(Outcome.SURVIVED, "right, right censored, rcensored, running, still running, working"),
     **_words(Outcome.SURVIVED, "pass, passed, ok, runout, run out, unfailed, not failed, no failure"),
-    **_words(Outcome.SURVIVED, "did not fail"),
+    **_words(Outcome.SURVIVED, "did not fail, end of test, test ended, test stopped"),
     **_words(Outcome.LEFT, "l, left, left censored, lcensored"),
     **_words(Outcome.INTERVAL, "i, interval, interval censored, icensored"),
 }

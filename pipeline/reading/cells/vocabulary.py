@@ -42,7 +42,7 @@ _NO_FAILURE = re.compile(
     r"[ -](?!ok|good|tested|run\b|start|turn|boot|work|func|pass|surv|conf|output|light|resp|bestanden|i\.? ?o)\w+"
     r"(?: (?!but|then|and|aber|dann|mais|pero)\w+){0,2}"
     r"|\w+[- ]?(?:free|frei)\b|unfailed|failure analysis not"
-    r"|\w+ (?:test|check) (?:ok|pass\w*)|\b\w+: ?(?:none|no|0)\b|[无無]\w+|\w+なし"
+    r"|\w+ (?:test|check) (?:ok|pass\w*)|\b\w+: ?(?:none|no|0)\b(?! [a-z])|[无無]\w+|\w+なし"
     # The rig's mishaps are not the unit's.
     r"|(?:power|mains|chamber|oven|rig|fixture|logger|tester|thermocouple|label|cable|fuse|strom|netz) ?"
     r"(?:fail|fault|broke|replaced|swapped|ausfall)\w*"

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .ages import ages_of
-from .checks.described import check_modes, check_test_conditions
+from .checks.asides import check_named_units
+from .checks.conditions import check_conditions
+from .checks.modes import check_modes
 from .checks.patterns import (
     check_found_at_readout,
     check_repeated_survivors,
@@ -53,7 +55,8 @@ def interpret(claims: Claims) -> Interpretation:
     check_unclaimed(rows)
     modes = modes_of(claims, lives, identity.units)
     check_modes(rows, modes)
-    check_test_conditions(rows)
+    check_conditions(rows)
+    check_named_units(rows)
     check_repeated_survivors(rows)
     check_found_at_readout(claims, lives if identity.units is None else one_per_unit(lives, identity.units))
     ages = ages_of(claims, lives, identity.units)

@@ -146,11 +146,16 @@ def _unlisted(lives: Lives, name: str | None, conditions: Conditions) -> int:
     lists = f"{subject} lists {listed} unit{'s' * (listed != 1)}"
     if units < listed:
         raise InputError(f"{lists}, more than --units {units}. Correct --units, or leave it out.")
+    if lives.survived.any() and conditions.on_test_clock:
+        raise InputError(
+            f"{subject} shows {lives.count @ lives.survived:g} of the {conditions.units} positions running at the "
+            "end. Give that row a count of the positions, or each position a row."
+        )
     if lives.survived.any():
         raise InputError(
             f"{lists}, survivors among them, but --units is {units}. --units is for a file of failures only: "
             "list the missing units, or leave it out."
         )
     if conditions.test_time is None:
-        raise TestTimeNeeded(f"{lists} of --units {units}. Give --test-time, which the rest survived.")
+        raise TestTimeNeeded(f"{lists} of --units {conditions.units}. Give --test-time, which the rest survived.")
     return units - listed

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,8 +27,12 @@ class Modes:
     excluded: Flags
     """The rows whose failures count as withdrawals."""
     on_test_clock: bool
+    judged_at: float | None
 
     def counted(self, lives: Lives) -> Lives:
+        """A unit that failed at the very end of the test has not passed it."""
+        at_the_end = self.excluded[lives.row] & (lives.start == lives.end) & (lives.end == self.judged_at)
+        lives = replace(lives, start=np.where(at_the_end, np.nextafter(lives.start, 0.0), lives.start))
         return self._withdrawn(lives, self.excluded[lives.row])
 
     def by_mode(self, lives: Lives) -> dict[str, Lives]:
@@ -75,7 +80,13 @@ def modes_of(claims: Claims, lives: Lives, units: Indices | None) -> Modes | Non
         excluded &= ~np.isin(units, units[failing & ~excluded])
     if unused := [name.strip() for name in wanted if _key(name) not in places]:
         claims.account.notes.append(f"No failure has the excluded mode {' or '.join(unused)}.")
-    return Modes(list(spellings.values()), codes, excluded, claims.conditions.on_test_clock)
+        for near in difflib.get_close_matches(_key(unused[0]), places, n=1, cutoff=0.8):
+            claims.account.warn(
+                "mode-not-found", f"no failure has the mode '{unused[0]}'. Is '{spellings[near]}' meant?"
+            )
+    conditions = claims.conditions
+    judged_at = conditions.judged_at if conditions.purpose == "lot" else None
+    return Modes(list(spellings.values()), codes, excluded, conditions.on_test_clock, judged_at)
 
 
 def _key(cell: str) -> str:

@@ -8,14 +8,23 @@ from .claims import Claims, all_differ
 from .records import Lives
 
 _LISTED = "If the file lists every unit, leave out --sudden-death."
+_OF_SIZE = frozenset({"size", "bearings", "units", "specimens", "samples", "parts", "qty"})
 
 
 def claim_group_size(claims: Claims) -> None:
-    """A column that repeats the size would otherwise count that many failures."""
-    if size := claims.options.sudden_death:
-        for column in claims.free():
-            if set(column.whole_numbers or ()) == {size} and not column.header.names_a_time:
-                claims.roles[f"group size, column {column.number}"] = column
+    """A column that repeats the size, or says which unit failed, would otherwise count that many failures."""
+    size = claims.options.sudden_death
+    for column in claims.free() if size else ():
+        if not size or column.header.names_a_time or not (values := set(column.whole_numbers or ())):
+            continue
+        if values == {size}:
+            claims.roles[f"group size, column {column.number}"] = column
+        elif column.header.words & {"position", "pos"} and max(values) <= size:
+            claims.roles[f"position, column {column.number}"] = column
+        elif column.header.words & _OF_SIZE and min(values) > 1:
+            raise InputError(
+                f"{column} gives groups of {min(values - {size})}, but --sudden-death is {size}. Correct one."
+            )
 
 
 def with_the_rest_of_each_group(claims: Claims, lives: Lives) -> Lives:
@@ -26,11 +35,14 @@ def with_the_rest_of_each_group(claims: Claims, lives: Lives) -> Lives:
     if (lives.count > 1).any() or not all_differ(lives.row):
         raise InputError(f"--sudden-death needs one row for each group, but a row counts several units. {_LISTED}")
     groups, failed = claims.labels.get("group"), lives.end[~lives.survived]
+    are_named = groups is not None or any(
+        column.header.words & {"rig", "set"} and all_differ(claims.lots, column.codes) for column in claims.free()
+    )
     is_repeated = groups is not None and not all_differ(claims.lots, groups.codes)
     is_tied = np.unique(failed, return_counts=True)[1].max(initial=0) >= max(size, 3)
-    if is_repeated or is_tied or (groups is None and lives.survived.any()):
+    if is_repeated or is_tied or (not are_named and lives.survived.any()):
         raise InputError(
-            "--sudden-death needs one row for each group, and a column headed 'group' if some had no failure. "
+            "--sudden-death needs one row for each group, and a column headed 'group' or 'rig' if some had no failure. "
             f"These rows may be single units. {_LISTED}"
         )
     claims.account.notes.append(f"Each row is a group of {size}, whose other units were stopped at its time.")

@@ -1,51 +1,120 @@
-"""Cells such as 0/77, which give the failures and the units on test at once."""
+"""Qualification tables: cells such as 0/77, or a column of failures for each readout beside the sample size."""
 
 import re
+from dataclasses import replace
 
+from lotgate.fitting import InputError
+
+from ...read_options import ReadOptions
 from ..account import Account
 from ..cells.headers import parse_header, readout_of
-from ..cells.values import is_missing
+from ..cells.values import is_missing, plain, quoted
 from .columns import Column
 
-_FRACTION = re.compile(r"(\d{1,9}) ?/ ?(\d{1,9})")
-_FAILURES_FIRST = re.compile(r"(?i)^(?!.*(?:pass|ok\b|good|surv))(?:[^/]*(?:fail|rej|ausf|defe)|results?$|ergebnis$)")
+PAIR = re.compile(r"(\d{1,9}) ?(?:/|of) ?(\d{1,9})")
+_OF_RESULTS = re.compile(r"(?i)fail|rej|ausf|defe|pass|result|ergebnis")
+_PASSES_FIRST = re.compile(r"(?i)(?![^/]*(?:fail|rej|ausf|defe))[^/]*(?:pass|\bok\b|good|surv)")
+_NO_RESULTS = frozenset({"date", "month", "criterion", "criteria", "accept", "acc", "allowed", "limit"})
+
+_Counts = tuple[int, int]
 
 
-def with_fractions_split(columns: list[Column], account: Account) -> list[Column]:
+def with_fractions_split(columns: list[Column], options: ReadOptions, account: Account) -> list[Column]:
     """As a row for each readout, with a column of failures and one of units. Any other table is left as it is."""
-    found = [column for column in columns if _holds_fractions(column)]
-    others = [column for column in columns if column not in found]
-    if not found or any(c.header.role in ("failures", "survivors") and c.is_numeric for c in others):
+    if any(c.header.role in ("failures", "survivors") and c.is_numeric for c in columns):
         return columns
-    times = [readout_of(column.header.text) for column in found]
-    is_wide = all(times) and not any(c.header.names_a_time and c.is_numeric for c in others)
-    if not is_wide and not (len(found) == 1 and _FAILURES_FIRST.match(found[0].header.text)):
+    readouts = [column for column in columns if readout_of(column.header.text)]
+    if any(c not in readouts and c.header.names_a_time and c.is_numeric for c in columns):
+        readouts = []
+    found = readouts or list(filter(_is_of_results, columns))[:1]
+    sizes = [column for column in columns if column.header.role == "units"]
+    if any(map(_holds_pairs, found)):
+        counts = _from_pairs(found, account)
+    elif readouts and len(sizes) == 1 and (counts := _from_failures(readouts, sizes[0], account)):
+        columns = [column for column in columns if column is not sizes[0]]
+    else:
         return columns
-    cells = [
-        (row, time or "", match)
-        for row in range(len(found[0].cells))
-        for column, time in zip(found, times, strict=True)
-        if (match := _FRACTION.fullmatch(column.cells[row]))
-    ]
-    rows = [row for row, _, _ in cells]
-    if len(set(rows)) < len(found[0].cells):
-        return columns
-    first, lines = found[0], [found[0].lines[row] for row in rows]
-
-    def made(header: str, values: list[str]) -> Column:
-        return Column(first.number, parse_header(header), values, lines, first.line_word)
-
-    account.notes.append(f"Cells such as {cells[0][2][0]} were read as failures / units on test.")
-    kept = [Column(c.number, c.header, [c.cells[row] for row in rows], lines, c.line_word) for c in others]
-    counts = [
-        made(name, [match[part] for _, _, match in cells]) for part, name in ((1, "failures"), (2, "units on test"))
-    ]
-    return [*kept, *([made("time", [time for _, time, _ in cells])] if is_wide else []), *counts]
+    if len(readouts) > 1 and options.survivor_counts == "separate":
+        raise InputError("each row follows one set of units through its readouts: leave out --survivor-counts.")
+    return _a_row_each([column for column in columns if column not in found], found, counts, bool(readouts))
 
 
-def _holds_fractions(column: Column) -> bool:
-    """With fewer than half failed, so that it cannot be passes over units, or units over failures."""
-    if not column.distinct or "/" not in "".join(column.distinct[:3]):
-        return False
-    found = [_FRACTION.fullmatch(cell) for cell in column.distinct if not is_missing(cell)]
-    return bool(found) and all(match and 2 * int(match[1]) < int(match[2]) for match in found)
+def _is_of_results(column: Column) -> bool:
+    """Not the rule for acceptance, nor the lot's result repeated beside each of its units."""
+    header = column.header
+    is_named = _OF_RESULTS.search(header.text) and not header.names_a_time and not header.words & _NO_RESULTS
+
+    def outnumbers_the_rows(cell: str) -> bool:
+        return bool((match := PAIR.fullmatch(plain(cell))) and max(map(int, match.groups())) > len(column.cells))
+
+    return bool(is_named) and column.mostly(outnumbers_the_rows)
+
+
+def _holds_pairs(column: Column) -> bool:
+    return any(PAIR.match(plain(cell)) for cell in column.distinct[:50]) and not column.is_dated
+
+
+def _from_pairs(found: list[Column], account: Account) -> dict[tuple[int, Column], _Counts]:
+    """The failures and the units in each cell. None may be passed over, since it could hold failures."""
+    pairs = {}
+    for column in found:
+        for row, cell in enumerate(column.cells):
+            if match := PAIR.fullmatch(plain(cell)):
+                pairs[row, column] = int(match[1]), int(match[2])
+            elif not is_missing(cell):
+                cure = "Write it as failures/units, such as 1/77, or leave it empty if that readout is still to come."
+                raise column.error(row, f"{quoted(cell)} is not a result. {cure}")
+    (row, column), values = next(iter(pairs)), pairs.values()
+    are_parts, says_passes = all(a <= b for a, b in values), any(_PASSES_FIRST.match(c.header.text) for c in found)
+    if are_parts and says_passes:
+        order, counts = "passes / units", {key: (b - a, b) for key, (a, b) in pairs.items()}
+    elif are_parts and any(2 * a < b for a, b in values):
+        order, counts = "failures / units", pairs
+    elif all(a >= b for a, b in values) and all(2 * b < a for a, b in values):
+        order, counts = "units / failures", {key: (b, a + b * says_passes) for key, (a, b) in pairs.items()}
+    else:
+        raise column.error(
+            row, f"{quoted(column.cells[row])} may count passes. Write each as failures/units, such as 0/77."
+        )
+    account.notes.append(f"Cells such as {column.cells[row]} were read as {order}.")
+    return counts
+
+
+def _from_failures(readouts: list[Column], size: Column, account: Account) -> dict[tuple[int, Column], _Counts]:
+    """Empty unless every number is so small that it cannot count passes."""
+    cells = {(row, c): cell for c in readouts for row, cell in enumerate(c.cells) if not is_missing(cell)}
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in (*cells.values(), *size.cells)):
+        return {}
+    counts = {(row, column): (int(cell), int(size.cells[row])) for (row, column), cell in cells.items()}
+    if not counts or any(2 * failures >= units or units < 5 for failures, units in counts.values()):
+        return {}
+    account.notes.append("The numbers under each readout were read as failures.")
+    return counts
+
+
+def _a_row_each(
+    others: list[Column], found: list[Column], counts: dict[tuple[int, Column], _Counts], are_readouts: bool
+) -> list[Column]:
+    first, cells = found[0], sorted(counts, key=lambda key: (key[0], key[1].number))
+    rows = [row for row, _ in cells]
+    if empty := set(range(len(first.cells))) - set(rows):
+        raise first.error(min(empty), "the row has no result. Fill it in, or delete it if the test is still to come.")
+    lines, title = [first.lines[row] for row in rows], first.title + " and the readouts after it" * (len(found) > 1)
+
+    def made(role: str, text: str, values: list[str]) -> Column:
+        return Column(first.number, replace(parse_header(role), text=text), values, lines, first.line_word)
+
+    columns = [Column(c.number, c.header, [c.cells[row] for row in rows], lines, c.line_word) for c in others]
+    for part, role in enumerate(("failures", "units on test")):
+        columns.append(made(role, title, [str(counts[cell][part]) for cell in cells]))
+    if are_readouts:
+        columns.append(made("time", "the headers", [readout_of(column.header.text) or "" for _, column in cells]))
+    if (
+        are_readouts
+        and len(first.cells) > 1
+        and not any(c.header.role == "lot" and len(c.levels) == len(c.cells) for c in others)
+    ):
+        columns.append(
+            made("position", "the rows", [f"row {line}" for line in lines])
+        )  # so that each is followed alone
+    return columns

@@ -44,7 +44,10 @@ _IN_PROSE: dict[Subject, re.Pattern[str]] = {
         rf"(?:^|[,;:(#] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:{_THINGS} )?(?:failed|failures|rejects|ausfalle)\b"
     ),
 }
-_HAPPENED = re.compile(r"\b(?:failed|died|broke|cracked|burnt|shorted|ausgefallen|failure (?:at|after|of|on))\b")
+_HAPPENED = re.compile(
+    r"\b(?:failed|died|broke|cracked|burnt|shorted|ausgefallen|failure (?:at|after|of|on)"
+    r"|(?:was|were|found) (?:dead|defective|faulty|broken|open|short))\b"
+)
 _RULE_OR_LEGEND = re.compile(r"=|\b(?:if|when|means|allowed|permitted|accept\w*|criteri\w+|considered|defin\w+|wenn)\b")
 _STATED_UNIT = re.compile(
     r"(?i)(?:^[# ]*(?:time[ _])?units?(?: of time)?\W+|\b(?:times|lives|values) (?:are )?in )"

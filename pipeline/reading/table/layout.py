@@ -13,6 +13,7 @@ from ..cells.grid import Grid
 from ..cells.headers import parse_header, readout_of
 from ..cells.time_units import TimeUnit, known_unit
 from ..cells.values import Row, cell_at, filled, is_missing, is_number, is_rule, is_status, is_value, shown
+from .fractions import PAIR
 from .headings import stated_unit, statements
 
 _READOUT_SEARCH_ROWS = 30
@@ -205,6 +206,10 @@ def _with_readout_header(grid: Grid) -> tuple[int, Layout] | None:
         below = [cell_at(later, place) for later in grid.rows[body : body + _READOUT_SEARCH_ROWS] for place in readouts]
         codes = {cell for cell in below if not is_missing(cell)}
         has_units = all(time[-1].isalpha() for time in readouts.values())
+        is_sized = has_units and any(parse_header(cell).role == "units" for cell in row)
+        are_counts = any(map(PAIR.fullmatch, codes)) or (is_sized and codes and all(map(str.isdecimal, codes)))
+        if are_counts and (has_units or len(readouts) > 1):
+            return index, Layout(row, body, min(readouts))
         values = {cell for cell in codes if is_value(cell)} - ({"0", "1"} if has_units else set())
         if len(readouts) == 1 and not (has_units and len(below) > 2 and all(map(is_status, codes))):
             continue

@@ -219,3 +219,13 @@ def test_columns_are_vouched_for_by_header_or_number(read_file, listed):
     reading = read_file('time,"a, b",c\n5,1,0\n7,0,1\n', ignore_columns=listed)
     assert reading.lots[0].questions == ()
     assert reading.source.notes == ("Columns vouched for by --ignore-columns: a, b, c.",)
+
+
+@pytest.mark.parametrize(
+    ("note", "is_asked"),
+    [("Note: SN-07 was dead at final test", True), ("SN-07 gave no output", True), ("SN-07: no cracks", False)],
+)
+def test_a_note_on_a_unit_that_the_table_has_passing(verdict_of, note, is_asked):
+    table = "Serial,Hours,Result\n" + "".join(f"SN-{unit:02d},1000,pass\n" for unit in range(22))
+    verdict = verdict_of(f"{table}\n{note}\n")
+    assert ("--ignore-headings" in verdict, verdict == "accept") == (is_asked, not is_asked)

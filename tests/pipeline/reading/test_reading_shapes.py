@@ -91,6 +91,24 @@ SHAPES = {
     ),
     "failures over units": ("Hours,Result\n168,2/50\n500,1/48\n1000,0/47\n", {}, READOUTS),
     "the same in a row": ("Lot,168 h,500 h,1000 h\nA,2/50,1 / 48,0/47\n", {}, READOUTS),
+    "units over failures": ("Lot,168 h,500 h,1000 h\nA,50/2,48/1,47/0\n", {}, READOUTS),
+    "passes over units": ("Hours,Result (pass/total)\n168,48/50\n500,47 of 48\n1000,47/47\n", {}, READOUTS),
+    "most fail at the last": ("Lot,5 h,9 h\nA,0/77,40/77\n", {}, [(5, 9, 40), (9, inf, 37)]),
+    "failures beside the size": ("Lot,Sample size,168 h,500 h,1000 h\nA,50,2,1,0\n", {}, READOUTS),
+    "with a verdict": ("Lot,Hours,Fails/SS,Result\nA,9,0/77,Pass\n", {}, [(9, inf, 77)]),
+    "one readout": ("Lot,1000 h\nA,1/77\n", {}, [(0, 1000, 1), (1000, inf, 76)]),
+    "many different cells": (
+        "Lot,1 h,2 h,3 h\nA,1/40,1/39,1/38\nB,1/30,1/29,1/28\nC,1/20,1/19,1/18\n",
+        {},
+        [(0, 1, 3), (1, 2, 3), (2, 3, 3), (3, inf, 81)],
+    ),
+    "rows with no lot": ("5 h,9 h\n0/20,1/20\n0/30,0/30\n", {}, [(5, 9, 1), (9, inf, 49)]),
+    "the reason for removal": ("Hours,Reason for removal\n5,Failed\n9,End of test\n", {}, [(5, 5, 1), (9, inf, 1)]),
+    "rigs of bearings": (
+        "Rig,Bearings,First failure (Mrev),Failed position\nR1,2,5,2\nR2,2,9,1\n",
+        {"sudden_death": 2, "unit": "thousand revolutions"},
+        [(5000, 5000, 1), (5000, inf, 1), (9000, 9000, 1), (9000, inf, 1)],
+    ),
     "sudden death": (
         "Group,Size,Hours,Status\n1,4,5,F\n2,4,9,S\n",
         {"sudden_death": 4},
@@ -112,7 +130,12 @@ def test_shape(read_file, content, options, lives):
     ("content", "options"),
     [
         ("Lot,1000 h\nA,77/77\n", {}),
-        ("Lot,Hours,Passed\nA,1000,0/77\n", {}),
+        *((f"Lot,500 h,1000 h\nA,0/77,{cell}\nB,0/77,5/77\n", {}) for cell in ("9/77*", "TBD", "Mar-77", "0")),
+        ("Lot,48 h,1000 h\nA,9/86 (1),0/77\n", {}),
+        ("Lot,500 h,1000 h\nA,0/77,0/77\n", {"survivor_counts": "separate"}),
+        ("Lot,Sample size,500 h,1000 h\nA,77,77,76\n", {}),
+        ("Hours,Why\n5,Failed\n9,Taken off\n", {}),
+        ("Rig,Bearings on rig,Hours\nR1,2,58\nR2,2,92\n", {"sudden_death": 4}),
         ("Hours,Status,Count\n120,F,1\n120,S,7\n", {"sudden_death": 8}),
         ("Group,Hours,Status\n1,120,F\n1,120,S\n", {"sudden_death": 2}),
     ],
@@ -120,6 +143,17 @@ def test_shape(read_file, content, options, lives):
 def test_no_unit_is_made_up(read_file, content, options):
     with pytest.raises(InputError):
         read_file(content, **options)
+
+
+def test_a_lots_result_beside_each_unit_counts_no_units(read_file):
+    rows = "".join(f"SN{unit},9,pass,0/12\n" for unit in range(12))
+    assert read_file(f"Serial,Hours,Status,Fails/SS\n{rows}").data.units == 12
+
+
+@pytest.mark.parametrize("header", ["Batch", "Wafer lot", "Date code"])
+def test_lots_under_another_name_are_not_pooled_in_silence(read_file, header):
+    reading = read_file(f"{header},Hours,Status,Count\n2412,9,S,77\n2413,9,S,77\n")
+    assert [warning.code for warning in reading.warnings] == ["batches-pooled"]
 
 
 def test_each_lot_has_its_own_readouts(read_file):

@@ -11,10 +11,12 @@ from lotgate.fitting import InputError, LifeData, Notice
 from ...account import Account, Aside
 from ...cells.time_units import TimeUnit, named_unit
 from ...cells.values import cell_at, filled, quoted, shown
+from ...cells.vocabulary import speaks_of_failure
 from ...table.columns import Column
 from ...table.headings import Statement, statements, tells_of_a_failure, times_named
 from ..lots import Lot, Question
 from ..records import Conditions
+from .rows import Rows
 from .together import with_data, with_more_failures
 
 _HOURS = TimeUnit("hours")
@@ -30,13 +32,15 @@ def check_asides(
     account: Account,
 ) -> tuple[Lot, ...]:
     """The lots with their further questions. Times with no unit were multiplied by `factor` to be in `time_unit`."""
-    phrases = [phrase.strip().casefold() for phrase in (vouched or "").split(",") if phrase.strip()]
+    heeded = unvouched(account, vouched)
+    account.notes += (
+        [f"Vouched for by --ignore-headings: {each.place}." for each in account.asides if each not in heeded]
+        if vouched
+        else []
+    )
     asked: list[list[Question]] = [[] for _ in lots]
     told = 0
-    for aside in account.asides:
-        if phrases and any(phrase in " ".join(filled(aside.row)).casefold() for phrase in phrases):
-            account.notes.append(f"Vouched for by --ignore-headings: {aside.place}.")
-            continue
+    for aside in heeded:
         doubts: list[tuple[str, Sequence[Lot | None]]] = []
         stated = statements(aside.row) if aside.kind != "sheet" else []
         for statement in stated:
@@ -57,7 +61,7 @@ def check_asides(
         for problem, others in doubts:
             notice = Notice(
                 "heading-disagrees",
-                f"{account.name}: {_place(aside)} {problem}. {_cure(aside, 'the table or the settings')}",
+                f"{account.name}: {place_of(aside)} {problem}. {cure_for(aside, 'the table or the settings')}",
             )
             for own, lot, other in zip(asked, lots, others, strict=True):
                 own += [Question(notice, other)] * (other is None or other.data != lot.data)
@@ -66,11 +70,31 @@ def check_asides(
     )
 
 
-def _place(aside: Aside) -> str:
+def check_named_units(rows: Rows) -> None:
+    """A note, or a line on another sheet, that speaks of failure and names a unit which the table has passing."""
+    claims, column = rows.claims, rows.identity.column
+    for aside in unvouched(claims.account, claims.options.ignore_headings) if column else ():
+        if column and speaks_of_failure(text := "\n".join(filled(aside.row))[:500]):
+            words = {word.strip(".:()").casefold() for word in re.split(r"[\s,;]+", text)}
+            names = {word for word in words if len(word) > 3 or not word.isdecimal()}
+            is_named = np.array([cell.casefold() in names for cell in column.levels])[column.codes]
+            if is_named.any() and not rows.failures[is_named].any():
+                message = (
+                    f"{place_of(aside)} may tell of more failures than the table has. {cure_for(aside, 'the table')}"
+                )
+                claims.ask(Notice("heading-disagrees", message), rows.failing(is_named))
+
+
+def unvouched(account: Account, vouched: str | None) -> list[Aside]:
+    phrases = [phrase.strip().casefold() for phrase in (vouched or "").split(",") if phrase.strip()]
+    return [each for each in account.asides if not any(p in " ".join(filled(each.row)).casefold() for p in phrases)]
+
+
+def place_of(aside: Aside) -> str:
     return aside.place if aside.kind == "sheet" else f"{aside.place}, {shown(aside.row)},"
 
 
-def _cure(aside: Aside, setting: str) -> str:
+def cure_for(aside: Aside, setting: str) -> str:
     text = " ".join(filled(aside.row))
     phrase = re.sub(r"[ :=]+[\d.]+ ?\w*$", "", text).split(",")[0][:40].strip() or text[-20:]
     return f"Correct {setting}, or if this says nothing about these units, give --ignore-headings {quoted(phrase)}."
@@ -85,10 +109,12 @@ def _of_units(
         return
     problem = f"states {stated.number:g} units, but"
     if conditions.units:
-        raise InputError(f"{_place(aside)} {problem} --units is {conditions.units}. {_cure(aside, '--units')}")
+        raise InputError(f"{place_of(aside)} {problem} --units is {conditions.units}. {cure_for(aside, '--units')}")
     if stated.number > sum(sizes) and not any(lot.data.survivors for lot in lots):
         setting = "the table, or give --units and --test-time if it lists only the failures"
-        raise InputError(f"{_place(aside)} {problem} the table lists {sum(sizes)}, all failed. {_cure(aside, setting)}")
+        raise InputError(
+            f"{place_of(aside)} {problem} the table lists {sum(sizes)}, all failed. {cure_for(aside, setting)}"
+        )
     yield f"{problem} the table lists {sum(sizes)}", [None] * len(lots)
 
 
@@ -110,8 +136,8 @@ def _of_stop(
     stop *= 1 + 1e-9
     if conditions.test_time and stop < conditions.test_time and any(lot.assumed for lot in lots):
         raise InputError(
-            f"{_place(aside)} ends the test before {conditions.test_time:g}, which the units with no time were taken "
-            f"to survive. {_cure(aside, '--test-time')}"
+            f"{place_of(aside)} ends the test before {conditions.test_time:g}, which the units with no time were taken "
+            f"to survive. {cure_for(aside, '--test-time')}"
         )
     if any((lot.data.start[lot.data.survived] > stop).any() for lot in lots):
         others = [

@@ -8,7 +8,9 @@ import numpy as np
 from lotgate.fitting import InputError
 
 from ...cells.values import STATUS_WORDS, Outcome, code_of, is_missing, quoted
+from ...cells.vocabulary import speaks_of_failure
 from ...table.columns import Column
+from ...table.fractions import PAIR
 from ..claims import all_differ, ignoring
 from ..status import TRUTHS, cell_meanings, is_readable, outcomes_of
 from ..unit_log import instants
@@ -17,10 +19,8 @@ from .rows import Rows
 
 _SURVIVAL = re.compile(r"(?i)\b(?:surviv|censor|suspen|running|run-? ?out|withdrawn|no fail|not fail|unfailed)")
 _OTHER_USES = frozenset({"pass", "passed", "fail", "ok", "nok", "not ok", "ng", "left", "right", "event", "exact"})
+_OTHER_USES |= {"end of test", "test ended", "test stopped"}
 _MOST_CODES = 2_000
-
-
-FRACTION = re.compile(r"\d+ ?(?:/|of) ?\d+")
 
 
 def refuse_misfits(unclaimed: list[Column], rows: Rows) -> None:
@@ -104,6 +104,8 @@ def _may_be_status(column: Column) -> bool:
     codes = set(map(code_of, cells))
     if any(map(_SURVIVAL.search, cells)) or codes & {"pass", "passed", "ok", "alive", "working"}:
         return True
+    if len(codes) <= 4 and codes & {"failed", "failure"} and not all(map(speaks_of_failure, cells)):
+        return True
     has_gaps = "" in column.levels or any(map(is_missing, cells))
     if column.header.words & {"mode", "cause", "failure", "failed", "fault"} and (has_gaps or "0" in codes):
         return True
@@ -157,9 +159,7 @@ def _check_summary(unknown: list[Column], rows: Rows) -> None:
     for column in unknown:
         values = numbers.get(column)
         is_part = values is not None and any(size is not values and (values <= size).all() for size in sizes)
-        if (is_part and not (column.is_index and len(column.cells) > 3)) or all(
-            map(FRACTION.fullmatch, column.distinct)
-        ):
+        if (is_part and not (column.is_index and len(column.cells) > 3)) or all(map(PAIR.fullmatch, column.distinct)):
             raise InputError(
                 f"there is no status, and {column} may count failures or passes. Keep the failures and the units on "
                 "test in two columns, and name them with --failures-column and --count-column. If every row is a "

@@ -19,6 +19,8 @@ def check_repeated_survivors(rows: Rows) -> None:
     times = rows.seen[rows.survivors > 0]
     if claims.options.survivor_counts or rows.identity.column or not times.size or times.max() <= 1.05 * times.min():
         return
+    if claims.options.sudden_death:
+        return
     if claims.roles.keys() >= {"failures", "count"} or claims.roles.keys() >= {"failures", "survivors"}:
         return
     suspects = [own for own in split(claims.samples[lives.row]) if _are_followed(lives, own)]
@@ -102,7 +104,7 @@ def _check_all_readouts(claims: Claims, lives: Lives) -> None:
 
 def check_row_of_totals(claims: Claims, lives: Lives) -> None:
     """Under any label, a first or last row that holds as much time as all the others would double it."""
-    if not claims.conditions.timed or claims.rows < 3:
+    if not claims.conditions.timed or claims.rows < 3 or _are_two_alike(claims, lives):
         return
     ran = lives.survived | (not claims.conditions.on_test_clock)
     time = np.bincount(lives.row, ran * lives.count * lives.seen, claims.rows)
@@ -115,6 +117,12 @@ def check_row_of_totals(claims: Claims, lives: Lives) -> None:
                 f"their total, delete it; if not, give --{key.replace('_', '-')} 0."
             )
             claims.ask(Notice("last-time-is-sum", notice), rows=np.arange(claims.rows) == row)
+
+
+def _are_two_alike(claims: Claims, lives: Lives) -> bool:
+    """Each of two lots with the same readouts holds half of the time."""
+    times = [np.unique(lives.seen[own]) for own in split(claims.lots[lives.row])]
+    return len(times) == 2 and len(times[0]) > 1 and np.array_equal(times[0], times[1])
 
 
 def warn_of_lone_long_time(claims: Claims, lives: Lives) -> None:

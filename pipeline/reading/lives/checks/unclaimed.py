@@ -11,9 +11,10 @@ from lotgate.fitting import Notice
 
 from ...cells.values import CLOCK
 from ...table.columns import Column
-from ..claims import ignoring
+from ...table.fractions import PAIR
+from ..claims import combined, ignoring
 from . import codes, dates, notes, number_columns, quantities
-from .misfits import FRACTION, refuse_misfits
+from .misfits import refuse_misfits
 from .rows import Meaning, Rows
 from .stress import stress_levels
 from .together import check_counts_by_mode
@@ -28,7 +29,7 @@ def check_unclaimed(rows: Rows) -> None:
         claims.account.notes.append(f"Columns not used: {', '.join(column.title for column in unclaimed)}.")
     refuse_misfits(unclaimed, rows)
     for column in unclaimed:
-        if column.header.role == "batch" and len(column.distinct) > 1 and "lot" not in claims.settled:
+        if column.header.role == "batch" and "lot" not in claims.settled and _are_pooled_unasked(column, rows):
             claims.account.warn(
                 "batches-pooled",
                 f"the {len(column.distinct)} batches in {column} were not told apart. To judge each by "
@@ -39,6 +40,15 @@ def check_unclaimed(rows: Rows) -> None:
             for meaning in meanings:
                 claims.ask(notice, meaning.other, meaning.rows)
     check_counts_by_mode(unclaimed, rows)
+
+
+def _are_pooled_unasked(batches: Column, rows: Rows) -> bool:
+    lots = rows.claims.lots
+    return (
+        len(batches.distinct) > 1
+        and not rows.claims.conditions.pooled
+        and combined(lots, batches.codes).max() > lots.max()
+    )
 
 
 def _notice(column: Column, meanings: list[Meaning]) -> Notice:
@@ -87,10 +97,16 @@ def _of_places(column: Column, rows: Rows) -> Iterator[Meaning]:
         yield from stress_levels(column, values, rows, is_named=True)
 
 
+def _has_own_failures(rows: Rows) -> bool:
+    """Whether the file has a column of failures alone, which cells such as 1/77 would only restate."""
+    roles = rows.claims.roles
+    return rows.counts_failures and not ("count" in roles and roles["count"].number == roles["failures"].number)
+
+
 def _of_words(column: Column, rows: Rows) -> Iterator[Meaning]:
     if "#UNCALCULATED!" in column.levels:
         yield Meaning("hold anything, as its formulas were never calculated", "save the file from a spreadsheet")
-    elif all(map(FRACTION.fullmatch, column.distinct)) and not (rows.are_units or rows.counts_failures):
+    elif all(map(PAIR.fullmatch, column.distinct)) and not (rows.are_units or _has_own_failures(rows)):
         if not all(cell.startswith("0") for cell in column.distinct):
             yield Meaning("count failures among the units", "give the failures a column of their own")
     elif column.header.role == "time" and all(len(cell) < 6 and CLOCK.fullmatch(cell) for cell in column.levels):

@@ -1,0 +1,33 @@
+"""The temperatures and the stresses that a text names, such as 'HTOL, Tj = 125 C, 3.6 V'."""
+
+import re
+from collections.abc import Iterator
+
+from ...temperatures import celsius
+
+ROOM = 35.0
+"""°C. Anything up to it is taken for the laboratory's air."""
+_NUMBER = r"(?<![\w.,])(?P<number>\d{1,4}(?:[.,]\d+)?)"
+_WITH_DEGREES = re.compile(rf"{_NUMBER} ?(?P<unit>(?:°|º|(?i:deg)\w*\.? ?) ?[CFcf]|℃|[CK])(?![\w-])")
+_LABELLED = re.compile(rf"(?i)\b(?:temp\w*|set ?point|ta|tj)(?: ?\(°?c\))?[ :=]+{_NUMBER}(?P<unit>)(?=$|[;,] )")
+_STRESS = re.compile(rf"{_NUMBER} ?(?:k?V(?:dc|ac|DC|AC)?|% ?R\.?H|k?N|bar|psi|[kM]Pa|m?A)(?![\w-])")
+_NOT_ON_TEST = re.compile(
+    r"(?i)\b(?:use|field|service|storage|rated|nominal|derat\w*|equivalent|fit at)\b[^\d;]{0,25}$"
+)
+
+
+def temperatures_named(text: str) -> list[float]:
+    """In °C, without those of the room or of use."""
+    found = []
+    for match in (*_on_test(_WITH_DEGREES, text), *_on_test(_LABELLED, text)):
+        if match["unit"] != "K" or float(match["number"].replace(",", ".")) > 300.0:  # 100K may be cycles
+            found.append(celsius(match["number"], "c" if match["unit"] in ("", "℃") else match["unit"][-1].lower())[0])
+    return [degrees for degrees in found if degrees > ROOM]
+
+
+def stresses_named(text: str) -> list[float]:
+    return [float(match["number"].replace(",", ".")) for match in _on_test(_STRESS, text)]
+
+
+def _on_test(pattern: re.Pattern[str], text: str) -> Iterator[re.Match[str]]:
+    return (match for match in pattern.finditer(text[:500]) if not _NOT_ON_TEST.search(text[: match.start()]))
