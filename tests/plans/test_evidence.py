@@ -271,7 +271,7 @@ def test_page_one_says_what_was_seen_and_what_needs_the_model():
     assert found["evidence"]["model_free_confidence"] == pytest.approx(1 - 0.9**12)
     assert "0 failed by the required life; 2 failed after the test time" in page
     assert ("earns 71.7% confidence" in page, "cannot rule out a share of weak units" in page) == (True, True)
-    assert (found["plan"]["agreed"], "No: the plan was worked out for this lot" in page) == (False, True)
+    assert (found["plan"]["agreed"], "No plan was agreed beforehand" in page) == (False, True)
     lines = {line.get_label(): line.get_xdata()[0] for line in result.plot("test").axes[0].lines}
     assert (lines["Required life"], lines["Test time"]) == (1000, 3000)
 

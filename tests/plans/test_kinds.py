@@ -212,7 +212,7 @@ def test_acceleration_converts_between_test_and_use():
     plain = pipeline.run(truncated_lot(12, 0, 1500), test_time=1500, **WEIBULL)
     assert (result.plan.p0, result.plan.n) == (pytest.approx(failed_by(1500)), plain.plan.n)
     assert result.decision.demonstrated.life == pytest.approx(plain.decision.demonstrated.life)
-    assert "accelerated by a stated factor of 10" in result._repr_html_()
+    assert "A stated factor of 10. The test stands for 1,500 of use" in result._repr_html_()
     assert pipeline.plan(life=1000, criterion="B10", acceleration=3).plan.model_free
 
 

@@ -58,4 +58,4 @@ def test_a_rule_that_does_not_count(monkeypatch, first_failure, verdict):
     assert (result.verdict, plan["kind"], plan.keys() & {"n", "c", "p0"}) == (verdict, "total-time", set())
     assert (plan["consumer_risk"], plan["min_ratio"]) == pytest.approx((np.exp(-3), -3 / np.log(0.95)))
     first_page = pypdf.PdfReader(io.BytesIO(result.to_pdf())).pages[0].extract_text()
-    assert [text for text in ("Run units for 3,000", "Reject above", "4.98%") if text not in first_page] == []
+    assert [text for text in ("Run units for 3,000", "Reject above", "accepted 5% of") if text not in first_page] == []

@@ -51,10 +51,10 @@ def test_an_open_c_is_the_largest_that_keeps_the_risk(units):
 def test_an_inconclusive_lot_says_what_would_settle_it():
     more, longer = pipeline.run(truncated_lot(20, 0, 1000), **B10).decision.next_steps
     assert "9 more units" in more
-    assert f"{1000 * np.log(0.05) / (20 * np.log(0.9)):,.3f}" in longer
+    assert f"a test of {np.ceil(1000 * np.log(0.05) / (20 * np.log(0.9))):,.0f} is" in longer
     assert longer.startswith("For the next lot")
     (run_on,) = pipeline.run(intervals((700, None, 2), (1000, None, 28)), **B10).decision.next_steps
-    assert ("2 units withdrawn" in run_on, "300 longer" in run_on) == (True, True)
+    assert ("2 units withdrawn" in run_on, "stopped at 700, of 1,000" in run_on) == (True, True)
 
 
 @pytest.mark.parametrize(
