@@ -11,6 +11,7 @@ from lotgate.fitting import LifeData, analyse
 from lotgate.plans.assumptions import choose_basis
 from lotgate.plans.criterion import Criterion
 from lotgate.plans.terms import Terms
+from lotgate.reports.wording import number
 
 CASES = ("Weibull 1.5", "Weibull 3", "lognormal 0.8", "log-logistic 3")
 TIME_RATIOS = (2.5, 0.6)
@@ -30,7 +31,7 @@ def run_case(name, runs):
                 fewest = np.ceil(np.log(0.05) / np.log(law.survival(ratio * life)))
                 costs[run, known, column] = plan.n / fewest if plan else np.inf
     middle, bad = np.quantile(costs.reshape(runs, -1), (0.5, 0.9), axis=0, method="higher")
-    return name, *(f"{usual:.2g} ({high:.2g})" for usual, high in zip(middle, bad, strict=True))
+    return name, *(f"{number(usual, 2)} ({number(high, 2)})" for usual, high in zip(middle, bad, strict=True))
 
 
 if __name__ == "__main__":

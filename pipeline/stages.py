@@ -186,7 +186,8 @@ def _passes(gate: Gate, reading: Reading, lot: Lot) -> bool:
 
 def _lot_warnings(gate: Gate, lot: Lot, judged: _Judged) -> tuple[Notice, ...]:
     if judged.fitted and judged.fitted is not gate.history:
-        is_moot = {"replicates-failed"} if gate.basis else set()  # a stated law rests on no p-value
+        needs_no_fit = gate.basis or (not isinstance(judged.rule, NoPlan) and judged.rule.model_free)
+        is_moot = {"replicates-failed"} if needs_no_fit else set()
         return (*judged.decision.warnings, *(each for each in judged.fitted.warnings if each.code not in is_moot))
     unlike = () if gate.terms.clock == "test" else checks.lot_against_plan(lot.data, judged.rule, gate.spec)
     return (*(gate.history.warnings if gate.history else ()), *judged.decision.warnings, *unlike)

@@ -87,7 +87,8 @@ def instruction_of(findings: Findings) -> Report:
         for law in (rule.terms.stress_laws if rule else ())
     ]
     steps = [f"Run the test at {' and '.join(levels)}."] * bool(levels) + steps
-    log = Grid(("Lot", "Unit", "Time", "Failed or survived", "Remarks"), [[" "] * 5] * _BLANK_ROWS, range(5))
+    each = "Group" if rule and rule.terms.sudden_death else "Unit"
+    log = Grid(("Lot", each, "Time", "Failed or survived", "Remarks"), [[" "] * 5] * _BLANK_ROWS, range(5))
     return replace(
         page,
         title="Life test instruction",

@@ -121,6 +121,7 @@ def test_a_lot_that_ran_at_a_milder_condition_is_not_accepted(header, cell, sett
     [
         ("Oven setpoint:,95 °C", "hours", True),
         ("HTOL JESD22-A108 at Tj = 105 C", "hours", True),
+        ("Oven setpoint 125 °C; actual 96 °C", "hours", True),
         ("Test temperature: 95", "hours", True),
         ("", "hours at 85C", True),
         ("HTOL Ta = 105 C; Tj = 125 C", "hours", False),
@@ -132,6 +133,13 @@ def test_so_is_one_whose_heading_says_so(tmp_path, heading, header, is_milder):
     (tmp_path / "lot.csv").write_text(f"{heading}\n{header},status,count\n400,survived,29\n", encoding="utf-8")
     with pytest.raises(InputError, match="less than --test-temperature") if is_milder else nullcontext():
         assert pipeline.run(tmp_path / "lot.csv", **B10, **STATED).verdict == "accept"
+
+
+def test_a_measured_temperature_counts_for_more_than_the_setpoint():
+    lot = {"hours": [400], "status": ["survived"], "count": [29], "Set (°C)": [125]}
+    assert pipeline.run(lot | {"Actual (°C)": [124]}, **B10, **STATED).verdict == "accept"
+    with pytest.raises(InputError, match="shows 96 °C"):
+        pipeline.run(lot | {"Actual (°C)": [96]}, **B10, **STATED)
 
 
 def test_a_huge_factor_is_warned_of():

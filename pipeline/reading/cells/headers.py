@@ -106,6 +106,7 @@ def parse_header(text: str) -> Header:
         return Header(text)
     name = re.sub(r"(?i)(?<=hour|ycle|nute)\(s\)", "s", text)
     name = re.sub(r"(?i)\b(?:to|until|at) \d+(?:[.,]\d+)? ?%.*?(?=[(\[]|$)", "to failure ", name)  # 'cycles to 80%'
+    name = re.sub(r"(?i)(?<=\w) (?:at|@) ?\d{2,3} ?[°º]?C\b", "", name)  # 'hours at 105 °C'
     outside = words_of(re.sub(r"[(\[].*?[)\]]", " ", name)) or words_of(name)
     if len(outside) > 1 and outside[0] == "#" and "of" not in outside and not _counted(frozenset(outside)):
         outside = outside[1:]  # a header written as a comment

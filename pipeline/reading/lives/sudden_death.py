@@ -1,13 +1,21 @@
 """Sudden-death tests: each group runs until its first failure, and has one row."""
 
+import re
+
 import numpy as np
 
-from lotgate.fitting import InputError
+from lotgate.fitting import InputError, Notice
 
+from ..cells.values import filled
+from .checks.asides import cure_for, place_of, unvouched
 from .claims import Claims, all_differ
 from .records import Lives
 
 _LISTED = "If the file lists every unit, leave out --sudden-death."
+_SIZE_IN_WORDS = re.compile(
+    r"(?i)\b(\d{1,6})(?: [a-z]+)? ?(?:per|in each|on each|/) ?(?:rig|group|set|tester|machine)"
+    r"|(?:(?:groups?|sets?|rigs?) of|group size|per (?:rig|group|set))[ :=]+(\d{1,6})\b"
+)
 _OF_SIZE = frozenset({"size", "bearings", "units", "specimens", "samples", "parts", "qty"})
 
 
@@ -27,6 +35,13 @@ def claim_group_size(claims: Claims) -> None:
             )
 
 
+def _check_headings(claims: Claims, size: int) -> None:
+    for aside in unvouched(claims.account, claims.options.ignore_headings):
+        if (told := _SIZE_IN_WORDS.search(" ".join(filled(aside.row))[:500])) and int(told[1] or told[2]) < size:
+            problem = f"{place_of(aside)} tells of groups of {told[1] or told[2]}, but --sudden-death is {size}."
+            claims.ask(Notice("heading-disagrees", f"{problem} {cure_for(aside, 'the setting')}"))
+
+
 def with_the_rest_of_each_group(claims: Claims, lives: Lives) -> Lives:
     """The others were stopped with the one that failed, or when it was last seen working."""
     if not (size := claims.options.sudden_death):
@@ -40,11 +55,12 @@ def with_the_rest_of_each_group(claims: Claims, lives: Lives) -> Lives:
     )
     is_repeated = groups is not None and not all_differ(claims.lots, groups.codes)
     is_tied = np.unique(failed, return_counts=True)[1].max(initial=0) >= max(size, 3)
-    if is_repeated or is_tied or (not are_named and lives.survived.any()):
+    if is_repeated or (not are_named and (is_tied or lives.survived.any())):
         raise InputError(
             "--sudden-death needs one row for each group, and a column headed 'group' or 'rig' if some had no failure. "
             f"These rows may be single units. {_LISTED}"
         )
+    _check_headings(claims, size)
     claims.account.notes.append(f"Each row is a group of {size}, whose other units were stopped at its time.")
     return lives + Lives(
         lives.row, lives.start, np.full(len(lives.row), np.inf), lives.count * (size - 1), lives.untimed

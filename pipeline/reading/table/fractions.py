@@ -3,12 +3,14 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from lotgate.fitting import InputError
 
 from ...read_options import ReadOptions
 from ..account import Account
 from ..cells.headers import parse_header, readout_of
-from ..cells.values import is_missing, plain, quoted
+from ..cells.values import code_of, is_missing, plain, quoted
 from .columns import Column
 
 PAIR = re.compile(r"(\d{1,9}) ?(?:/|of) ?(\d{1,9})")
@@ -30,13 +32,16 @@ def with_fractions_split(columns: list[Column], options: ReadOptions, account: A
     sizes = [column for column in columns if column.header.role == "units"]
     if any(map(_holds_pairs, found)):
         counts = _from_pairs(found, account)
-    elif readouts and len(sizes) == 1 and (counts := _from_failures(readouts, sizes[0], account)):
-        columns = [column for column in columns if column is not sizes[0]]
-    else:
+    elif not (readouts and len(sizes) == 1 and (counts := _from_failures(readouts, sizes[0], account))):
         return columns
+    for size in sizes if readouts else ():
+        _check_size(size, counts)
     if len(readouts) > 1 and options.survivor_counts == "separate":
         raise InputError("each row follows one set of units through its readouts: leave out --survivor-counts.")
-    return _a_row_each([column for column in columns if column not in found], found, counts, bool(readouts))
+    others = [column for column in columns if column not in (*found, *sizes)]
+    if readouts:
+        others = [column for column in _with_lots_named([*others, *found]) if column not in found]
+    return _a_row_each(others, found, counts, bool(readouts))
 
 
 def _is_of_results(column: Column) -> bool:
@@ -66,12 +71,14 @@ def _from_pairs(found: list[Column], account: Account) -> dict[tuple[int, Column
                 raise column.error(row, f"{quoted(cell)} is not a result. {cure}")
     (row, column), values = next(iter(pairs)), pairs.values()
     are_parts, says_passes = all(a <= b for a, b in values), any(_PASSES_FIRST.match(c.header.text) for c in found)
-    if are_parts and says_passes:
+    if says_passes and any(re.search(r"(?i)/ ?(?:fail|rej)", column.header.text) for column in found):
+        order, counts = "passes / failures", {key: (b, a + b) for key, (a, b) in pairs.items()}
+    elif are_parts and says_passes:
         order, counts = "passes / units", {key: (b - a, b) for key, (a, b) in pairs.items()}
     elif are_parts and any(2 * a < b for a, b in values):
         order, counts = "failures / units", pairs
     elif all(a >= b for a, b in values) and all(2 * b < a for a, b in values):
-        order, counts = "units / failures", {key: (b, a + b * says_passes) for key, (a, b) in pairs.items()}
+        order, counts = "units / failures", {key: (b, a) for key, (a, b) in pairs.items()}
     else:
         raise column.error(
             row, f"{quoted(column.cells[row])} may count passes. Write each as failures/units, such as 0/77."
@@ -109,12 +116,29 @@ def _a_row_each(
         columns.append(made(role, title, [str(counts[cell][part]) for cell in cells]))
     if are_readouts:
         columns.append(made("time", "the headers", [readout_of(column.header.text) or "" for _, column in cells]))
-    if (
-        are_readouts
-        and len(first.cells) > 1
-        and not any(c.header.role == "lot" and len(c.levels) == len(c.cells) for c in others)
-    ):
-        columns.append(
-            made("position", "the rows", [f"row {line}" for line in lines])
-        )  # so that each is followed alone
+    if are_readouts and len(first.cells) > 1 and not any(map(_names_each_row, others)):
+        columns.append(made("position", "the rows", [f"row {line}" for line in lines]))  # each is followed alone
     return columns
+
+
+def _names_each_row(column: Column) -> bool:
+    return column.header.role == "lot" and len(column.levels) == len(column.cells)
+
+
+def _with_lots_named(columns: list[Column]) -> list[Column]:
+    """In such a table a wafer lot is the lot, and no row comes twice."""
+    if not any(column.header.role == "lot" for column in columns):
+        lots = next((c for c in columns if c.header.role == "batch" and "lot" in c.header.words), None)
+        columns = [replace(c, header=replace(c.header, role="lot")) if c is lots else c for c in columns]
+    rows = list(zip(*(column.cells for column in columns), strict=True))
+    if (lots := next((c for c in columns if c.header.role == "lot"), None)) and len(set(rows)) < len(rows):
+        again = next(row for row, cells in enumerate(rows) if cells in rows[:row])
+        raise lots.error(again, "the row repeats an earlier one. Delete it, or give each sample a name of its own.")
+    return columns
+
+
+def _check_size(size: Column, counts: dict[tuple[int, Column], _Counts]) -> None:
+    largest = np.zeros(len(size.cells), int)
+    np.maximum.at(largest, [row for row, _ in counts], [units for _, units in counts.values()])
+    differs = np.array([code_of(cell) != str(units) for cell, units in zip(size.cells, largest, strict=True)])
+    size.refuse_any(differs & ~size.blank, "{} is not the number of units in the row's results. Mend one of them.")

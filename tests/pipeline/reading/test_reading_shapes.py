@@ -96,6 +96,14 @@ SHAPES = {
     "most fail at the last": ("Lot,5 h,9 h\nA,0/77,40/77\n", {}, [(5, 9, 40), (9, inf, 37)]),
     "failures beside the size": ("Lot,Sample size,168 h,500 h,1000 h\nA,50,2,1,0\n", {}, READOUTS),
     "with a verdict": ("Lot,Hours,Fails/SS,Result\nA,9,0/77,Pass\n", {}, [(9, inf, 77)]),
+    "beside the size": ("Wafer lot,Sample size,5 h,9 h\nA,77,1/77,0/76\n", {}, [(0, 5, 1), (9, inf, 76)]),
+    "passes over failures": ("Hours,Pass/Fail\n9,70/7\n", {}, [(0, 9, 7), (9, inf, 70)]),
+    "hours at a temperature": ("Hours at 105 °C,Status\n9,S\n", {"unit": "hours"}, [(9, inf, 1)]),
+    "a rig with no failure": (
+        "Rig,First failure (h),Run time (h)\nR1,5,5\nR2,none,9\nR3,7,7\n",
+        {"sudden_death": 2},
+        [(5, 5, 1), (5, inf, 1), (7, 7, 1), (7, inf, 1), (9, inf, 2)],
+    ),
     "one readout": ("Lot,1000 h\nA,1/77\n", {}, [(0, 1000, 1), (1000, inf, 76)]),
     "many different cells": (
         "Lot,1 h,2 h,3 h\nA,1/40,1/39,1/38\nB,1/30,1/29,1/28\nC,1/20,1/19,1/18\n",
@@ -134,6 +142,9 @@ def test_shape(read_file, content, options, lives):
         ("Lot,48 h,1000 h\nA,9/86 (1),0/77\n", {}),
         ("Lot,500 h,1000 h\nA,0/77,0/77\n", {"survivor_counts": "separate"}),
         ("Lot,Sample size,500 h,1000 h\nA,77,77,76\n", {}),
+        ("Lot,Sample size,500 h,1000 h\nA,80,0/77,0/77\n", {}),
+        ("Lot,500 h,1000 h\nA,0/77,0/77\nA,0/77,0/77\n", {}),
+        ("Hours,Lots/SS/Fails\n1000,3/231/0\n", {}),
         ("Hours,Why\n5,Failed\n9,Taken off\n", {}),
         ("Rig,Bearings on rig,Hours\nR1,2,58\nR2,2,92\n", {"sudden_death": 4}),
         ("Hours,Status,Count\n120,F,1\n120,S,7\n", {"sudden_death": 8}),
@@ -143,6 +154,10 @@ def test_shape(read_file, content, options, lives):
 def test_no_unit_is_made_up(read_file, content, options):
     with pytest.raises(InputError):
         read_file(content, **options)
+
+
+def test_each_wafer_lot_of_a_qualification_table_is_a_lot(read_file):
+    assert [lot.name for lot in read_file("Wafer lot,5 h,9 h\nA,0/77,0/77\nB,0/77,0/77\n").lots] == ["A", "B"]
 
 
 def test_a_lots_result_beside_each_unit_counts_no_units(read_file):

@@ -1,5 +1,6 @@
 """Whether the conditions that a file shows agree with the settings."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -20,6 +21,9 @@ from .rows import Rows
 from .stress import stress_levels
 
 _DEGREES_OFF, _SHARE_OFF = 3.0, 0.02
+_MEASURED = re.compile(r"(?i)\b(?:actual|measured|logged|ist)\b")
+"""What was measured counts for more than what was set."""
+_CONTROL = re.compile(r"(?i)^(?:controls?|ctrl)\b[ \d]*$|\bunstressed\b|\bcontrol (?:unit|sample|group|part)s?\b")
 _TESTS = word_set("htol htsl hts ltol thb hast uhast bhast tc tct tmcl elfr htrb htgb h3trb ptc iol ac")
 
 
@@ -42,6 +46,7 @@ def check_conditions(rows: Rows) -> None:
     for setting in (*_temperature(claims), *_stress(claims)):
         _check_milder(claims, setting)
     _check_one_test(claims)
+    _check_all_were_on_test(claims)
     for role in claims.roles.keys() & {"temperature", "stress"}:  # the claim took it out of the usual checks
         for meaning in stress_levels(claims.roles[role], claims.level_in(role), rows, is_named=True):
             message = f"{claims.roles[role]} holds several levels, but a lot is tested at one. Judge each by itself."
@@ -51,6 +56,8 @@ def check_conditions(rows: Rows) -> None:
 def _check_milder(claims: Claims, setting: _Setting) -> None:
     """Units that ran at a milder condition than the settings say would be credited with too much life."""
     readings = _in_words(claims, setting.named_in) | setting.readings
+    measured = {column: values for column, values in readings.items() if _MEASURED.search(column.header.text)}
+    readings = {c: values for c, values in measured.items() if setting.unit and np.nanmedian(values) > ROOM} or readings
     less = f"which is less than {setting.flag}"
     if readings:  # the board's or the supply's may be listed beside the one that counts
         column = max(readings, key=lambda each: float(np.nanmedian(readings[each])))
@@ -61,10 +68,13 @@ def _check_milder(claims: Claims, setting: _Setting) -> None:
             )
             claims.ask(Notice("milder-test", message), rows=milder)
         return
+    texts = {aside: " ".join(filled(aside.row)) for aside in unvouched(claims.account, claims.options.ignore_headings)}
+    ends = {aside: text[found.start() :] for aside, text in texts.items() if (found := _MEASURED.search(text))}
+    texts = {aside: text for aside, text in ends.items() if setting.named_in(text)} or texts
     told = [
         (value, place_of(aside), cure_for(aside, "the setting"))
-        for aside in unvouched(claims.account, claims.options.ignore_headings)
-        for value in setting.named_in(" ".join(filled(aside.row)))
+        for aside, text in texts.items()
+        for value in setting.named_in(text)
     ]
     told += [
         (value, f"the header of {column}", "Correct the setting or the header.")
@@ -93,7 +103,7 @@ def _numbers(claims: Claims, columns: Iterator[Column]) -> dict[Column, Floats]:
 def _temperature(claims: Claims) -> Iterator[_Setting]:
     if (stated := claims.conditions.test_temperature) is None:
         return
-    ovens = (c for c in claims.free() if c.header.words & {"setpoint", "oven", "chamber"})
+    ovens = (c for c in claims.free() if c.header.words & {"setpoint", "oven", "chamber"} and not c.header.unit)
     readings = {c: values for c, values in _numbers(claims, ovens).items() if ROOM < np.nanmedian(values) < 400}
     readings |= _numbers(claims, (column for column in claims.free() if is_temperature(column.header)))
     for column in readings:
@@ -135,6 +145,20 @@ def _check_one_test(claims: Claims) -> None:
                 f"sample. Keep the rows of one, or give {ignoring(column)} if it changes nothing."
             )
             claims.ask(Notice("column-ignored", message))
+
+
+def _check_all_were_on_test(claims: Claims) -> None:
+    """Control units, and the hours in which the oven was off, show nothing."""
+    for column in (*claims.free(), *claims.candidates("lot")):
+        if len(column.levels) > 200:
+            continue
+        cure = "" if column.header.role == "lot" else f", or give {ignoring(column)} if it changes nothing"
+        if (controls := column.where(lambda cell: bool(_CONTROL.search(cell)))).any() and not controls.all():
+            problem = f"{column.at(int(controls.argmax()))} may mark units that were not stressed. Delete their rows"
+            claims.ask(Notice("milder-test", f"{problem}{cure}."), rows=controls)
+        elif "downtime" in column.header.words and any(re.search("[1-9]", cell) for cell in column.distinct):
+            problem = f"{column} holds time that the units did not run. If their times include it, take it off"
+            claims.ask(Notice("milder-test", f"{problem}{cure}."))
 
 
 def _check_other_stresses(claims: Claims) -> None:

@@ -159,7 +159,7 @@ def _check_summary(unknown: list[Column], rows: Rows) -> None:
     for column in unknown:
         values = numbers.get(column)
         is_part = values is not None and any(size is not values and (values <= size).all() for size in sizes)
-        if (is_part and not (column.is_index and len(column.cells) > 3)) or all(map(PAIR.fullmatch, column.distinct)):
+        if (is_part and not (column.is_index and len(column.cells) > 3)) or all(map(PAIR.match, column.distinct)):
             raise InputError(
                 f"there is no status, and {column} may count failures or passes. Keep the failures and the units on "
                 "test in two columns, and name them with --failures-column and --count-column. If every row is a "

@@ -55,4 +55,4 @@ def _failure_times(claims: Claims) -> Column | None:
     if failed[0].header.words & {"date", "timestamp", "datetime"} or claims.candidates("failures"):
         return None
     is_shared = 2 * len(lengths[0].distinct) <= claims.rows
-    return failed[0] if is_shared or status_column(claims) else None
+    return failed[0] if is_shared or claims.options.sudden_death or status_column(claims) else None
