@@ -39,6 +39,7 @@ def draw_probability(fit: Fit, positions: Steps, confidence: float, unit: str | 
     line = np.log(grid) - model.log_scale
     if band := cdf_band(fit, grid, confidence):
         lower, upper = (np.clip(height(each), line[0] - 99, line[-1] + 99) for each in band)
+        upper = np.fmin.accumulate(upper[::-1])[::-1]  # Wald's bound flares just beyond a threshold
         axes.fill_between(grid, lower, upper, color=PALE_BLUE, lw=0)
     axes.plot(grid, line, color=BLUE)
     axes.plot(times, heights, "o", color=INK, ms=2.8)
