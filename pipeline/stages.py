@@ -75,9 +75,7 @@ def plan_ahead(gate: Gate) -> PlanFindings:
         gate.saved.plan if gate.saved else make_rule(gate.terms, gate.basis or DistributionFree(gate.terms.criterion))
     )
     if isinstance(rule, NoPlan):
-        is_useless = gate.history and gate.basis and gate.basis.model is None
-        why = f"The history gives no model. {gate.history.analysis.reason} " if gate.history and is_useless else ""
-        raise NoPlanError(why + rule.reason)
+        raise NoPlanError(_why_no_model(gate) + rule.reason)
     warnings = (*(gate.history.warnings if gate.history else ()), *_plan_warnings(gate, rule))
     return PlanFindings(
         gate.provenance, (*warnings, *gate.provenance.warnings), gate.history, rule, tuple(alternatives(gate, rule))
@@ -95,6 +93,13 @@ def fit_alone(spec: Spec, files: Mapping[str, Upload], reading: Reading, progres
     far_out = checks.extrapolations(fitted.estimates(terms, provenance))
     stated = None if fitted.analysis.strata else _stated(spec, reading.data, terms, provenance)
     return FitFindings(provenance, (*fitted.warnings, *far_out, *provenance.warnings), fitted, terms, stated)
+
+
+def _why_no_model(gate: Gate) -> str:
+    if not (gate.history and gate.basis and gate.basis.model is None):
+        return ""
+    pooled = " If its lots are alike, --scales one pools them." * bool(gate.history.analysis.strata)
+    return f"The history gives no model. {gate.history.analysis.reason}{pooled} "
 
 
 def _stated(spec: Spec, data: LifeData, terms: Terms | None, provenance: Provenance) -> StatedLaw | None:

@@ -129,3 +129,8 @@ def test_a_batch_keeps_a_history_folder_and_takes_no_lot_from_it(tmp_path):
     assert in_process("batch", inbox, "--out", record, "--settle", 0).stdout.splitlines()[-1].startswith("1 accept.")
     (folder / "L0.csv").unlink()
     assert in_process("verify", "--out", record).returncode == 0
+
+
+def test_lots_that_show_no_spread_give_no_plan_and_say_why():
+    with pytest.raises(InputError, match=r"no lot by itself shows a spread.*--scales one"):
+        pipeline.plan(history=lots(12, 1), **TERMS)

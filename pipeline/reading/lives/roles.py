@@ -118,10 +118,22 @@ def status_column(claims: Claims) -> Column | None:
     worded = [
         c
         for c in worded
-        if c in named or not c.header.text or any(code_of(cell) in _PLAIN_STATUS for cell in c.distinct)
+        if c in named
+        or not c.header.text
+        or any(code_of(cell) in _PLAIN_STATUS for cell in c.distinct)
+        or _is_last_check(c, claims)
     ]
     readable = [column for column in sure if column.distinct and is_readable(column, claims.options)]
     return next(iter(readable or sure or worded), None)
+
+
+def _is_last_check(column: Column, claims: Claims) -> bool:
+    """'Final check' could be the factory's, before the test, but then its passes would not all have one time."""
+    words, time = column.header.words, claims.roles.get("time")
+    if time is None or not (words & {"final", "end", "post"} and words & {"check", "test", "inspection"}):
+        return False
+    times = time.codes[column.where(lambda cell: STATUS_WORDS.get(code_of(cell)) is Outcome.SURVIVED)]
+    return len(times) > 2 and bool((times == times[0]).all())
 
 
 def count_column(claims: Claims) -> Column | None:

@@ -104,6 +104,7 @@ SHAPES = {
         {"sudden_death": 2},
         [(5, 5, 1), (5, inf, 1), (7, 7, 1), (7, inf, 1), (9, inf, 2)],
     ),
+    "a final check": ("Hours,Final check\n9,OK\n9,OK\n5,NOK\n9,OK\n", {}, [(5, 5, 1), (9, inf, 3)]),
     "one readout": ("Lot,1000 h\nA,1/77\n", {}, [(0, 1000, 1), (1000, inf, 76)]),
     "many different cells": (
         "Lot,1 h,2 h,3 h\nA,1/40,1/39,1/38\nB,1/30,1/29,1/28\nC,1/20,1/19,1/18\n",
@@ -145,6 +146,7 @@ def test_shape(read_file, content, options, lives):
         ("Lot,Sample size,500 h,1000 h\nA,80,0/77,0/77\n", {}),
         ("Lot,500 h,1000 h\nA,0/77,0/77\nA,0/77,0/77\n", {}),
         ("Hours,Lots/SS/Fails\n1000,3/231/0\n", {}),
+        ("Hours,Final check\n5,OK\n7,OK\n9,OK\n", {}),
         ("Hours,Why\n5,Failed\n9,Taken off\n", {}),
         ("Rig,Bearings on rig,Hours\nR1,2,58\nR2,2,92\n", {"sudden_death": 4}),
         ("Hours,Status,Count\n120,F,1\n120,S,7\n", {"sudden_death": 8}),
