@@ -51,6 +51,7 @@ class TimedRule(DecisionRule):
     def _by_bound(self, seen: str, bound: float, estimate: float | None, if_open: tuple[str, ...]) -> Ruling:
         """Accept if the lower bound reaches the life, and reject if the estimate itself does not."""
         terms, label = self.terms, self.terms.criterion.label
+        label += " in use" * (terms.acceleration != 1.0)
         shown = f"the {label} is at least {terms.duration(rounded(bound, 4))}"
         shown = f"no {label} is shown" if terms.is_negligible(bound) else shown
         if bound >= terms.life:

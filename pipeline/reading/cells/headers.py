@@ -49,6 +49,7 @@ _CUMULATIVE = _set("cumulative cumulated cumul cum accumulated running date far 
 _TALLY_FILLER = _CUMULATIVE | _set("total to so found new observed detected at per this readout interval test")
 _LABEL_FILLER = _set("id no nr num number # name code production test")
 _MAKERS = _set("wafer fab diffusion assembly assy mfg manufacturing supplier vendor")
+_AROUND_A_READOUT = _STATUS | _READOUT | _set("t at after nach pass fail p f check rej rejects fails failures ss")
 
 
 _READOUT_HEADER = re.compile(r"(?P<before>\D*)(?P<number>\d+(?:[., ]\d+)*)(?P<after>\D*)")
@@ -137,7 +138,7 @@ def readout_of(text: str) -> str | None:
     around = set(words_of(f"{found['before']} {found['after']}"))
     names = {word for word in words_of(found["before"]) if len(word) == 1}  # S1 is no second
     units = [word for word in around - names if known_unit(word)]
-    if len(units) > 1 or not around - set(units) <= _STATUS | _READOUT | _set("t at after nach pass fail p f check"):
+    if len(units) > 1 or not around - set(units) <= _AROUND_A_READOUT:
         return None
     return " ".join([found["number"], *units])
 

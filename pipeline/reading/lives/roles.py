@@ -3,7 +3,7 @@
 from lotgate.fitting import InputError
 
 from ..account import Account
-from ..cells.time_units import named_unit
+from ..cells.time_units import known_unit, named_unit
 from ..cells.values import CLOCK, STATUS_WORDS, Outcome, code_of, is_missing, is_status
 from ..table.columns import Column
 from .claims import Claims, all_differ, ignoring, listed, only_one
@@ -101,6 +101,11 @@ def _time_column(free: list[Column], times: list[Column], account: Account) -> C
         if not (others and column.is_index and len(column.cells) > 2):
             return column
     is_bare = not any(column.header.text for column in free)
+    if sum(any(map(known_unit, c.header.words)) and any(map(str.isdecimal, c.header.words)) for c in free) > 1:
+        raise InputError(
+            f"no column holds the times among {listed(free)}. If they are readouts, head each with its time alone, "
+            "such as 168 h, and write its cells as failures/units, such as 0/77. If not, give --time-column."
+        )
     raise InputError(
         f"no header names the time among {listed(free)}. Give --time-column, or --start-column and "
         f"--end-column.{' If every value is a time, give --layout list.' * is_bare}"

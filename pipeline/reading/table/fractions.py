@@ -89,6 +89,8 @@ def _from_pairs(found: list[Column], account: Account) -> dict[tuple[int, Column
 
 def _from_failures(readouts: list[Column], size: Column, account: Account) -> dict[tuple[int, Column], _Counts]:
     """Empty unless every number is so small that it cannot count passes."""
+    if any(_PASSES_FIRST.match(column.header.text) for column in readouts):
+        return {}
     cells = {(row, c): cell for c in readouts for row, cell in enumerate(c.cells) if not is_missing(cell)}
     if not all(cell.isdecimal() and len(cell) < 10 for cell in (*cells.values(), *size.cells)):
         return {}

@@ -105,6 +105,12 @@ SHAPES = {
         [(5, 5, 1), (5, inf, 1), (7, 7, 1), (7, inf, 1), (9, inf, 2)],
     ),
     "a final check": ("Hours,Final check\n9,OK\n9,OK\n5,NOK\n9,OK\n", {}, [(5, 5, 1), (9, inf, 3)]),
+    "rejects at each": ("Lot,SS,Rejects @ 168 h,Rejects @ 500 h,Rejects @ 1000 h\nA,50,2,1,0\n", {}, READOUTS),
+    "the same in words": (
+        "Lot,SS,Failures at 168 hours,Failures at 500 hours,Failures at 1000 hours\nA,50,2,1,0\n",
+        {},
+        READOUTS,
+    ),
     "one readout": ("Lot,1000 h\nA,1/77\n", {}, [(0, 1000, 1), (1000, inf, 76)]),
     "many different cells": (
         "Lot,1 h,2 h,3 h\nA,1/40,1/39,1/38\nB,1/30,1/29,1/28\nC,1/20,1/19,1/18\n",
@@ -147,6 +153,7 @@ def test_shape(read_file, content, options, lives):
         ("Lot,500 h,1000 h\nA,0/77,0/77\nA,0/77,0/77\n", {}),
         ("Hours,Lots/SS/Fails\n1000,3/231/0\n", {}),
         ("Hours,Final check\n5,OK\n7,OK\n9,OK\n", {}),
+        ("Lot,Sample size,Pass 500 h,Pass 1000 h\nA,77,20,9\n", {}),
         ("Hours,Why\n5,Failed\n9,Taken off\n", {}),
         ("Rig,Bearings on rig,Hours\nR1,2,58\nR2,2,92\n", {"sudden_death": 4}),
         ("Hours,Status,Count\n120,F,1\n120,S,7\n", {"sudden_death": 8}),
@@ -156,6 +163,11 @@ def test_shape(read_file, content, options, lives):
 def test_no_unit_is_made_up(read_file, content, options):
     with pytest.raises(InputError):
         read_file(content, **options)
+
+
+def test_readouts_that_cannot_be_read_get_the_form_that_can(read_file):
+    with pytest.raises(InputError, match="such as 168 h, and write its cells as failures/units"):
+        read_file("Lot,SS,Good parts 168 h,Good parts 500 h\nA,77,77,76\n")
 
 
 def test_each_wafer_lot_of_a_qualification_table_is_a_lot(read_file):
