@@ -112,12 +112,12 @@ def _without_copies(lots: list[Lot]) -> tuple[list[Lot], list[Notice]]:
 def _lists_of_failures(readings: dict[str, Reading], spec: Spec) -> Iterator[Notice]:
     """`units` adds survivors to a lot, at its test time. What earlier lots were tested for is not known."""
     others_survived = any(each.source.survivors for each in readings.values())
-    short = [
-        name
-        for name, source in ((name, each.source) for name, each in readings.items())
-        if not source.survivors
-        and (source.units < (spec.units or 0) or (others_survived and "status" not in source.columns))
-    ]
+
+    def may_be_short(source: Source) -> bool:
+        is_bare = others_survived and "status" not in source.columns
+        return not source.survivors and (is_bare or source.units < (spec.units or 0))
+
+    short = [name for name, each in readings.items() if may_be_short(each.source)]
     if short:
         yield Notice(
             "survivors-unlisted",

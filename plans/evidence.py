@@ -102,7 +102,7 @@ def evidence_warnings(terms: Terms, data: LifeData, test_time: float, objections
             f"expects {early.expected:.2g} even of a lot that only just meets the requirement (p {_chance(early.p)}). "
             "That speaks against the law for this lot.",
         )
-    failed, allowed = int(data.count[data.end <= terms.surely_within_life].sum()), terms.criterion.fraction
+    failed, allowed = FailureCount.of(data, terms.surely_within_life).failures, terms.criterion.fraction
     if allowed and failed > allowed * data.units * (1.0 + 1e-9) and not objections:
         yield Notice(
             "share-exceeded",

@@ -33,7 +33,7 @@ def shortfall(terms: Terms, data: LifeData) -> Shortfall | None:
     A unit that may have outlived the life is taken to have done so. A mean has no such test, since a rare, very long
     life could make up for any sample (Bahadur and Savage 1956).
     """
-    fraction, failures = terms.criterion.fraction, int(data.count[data.end <= terms.surely_within_life].sum())
+    fraction, failures = terms.criterion.fraction, FailureCount.of(data, terms.surely_within_life).failures
     if fraction is None or not failures:
         return None
     if lot_size := _lot_size(terms, data):

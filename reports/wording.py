@@ -88,6 +88,11 @@ def with_unit(text: str, unit: str | None) -> str:
     return f"{text} {unit}" if unit else text
 
 
+def condition(constant: str, level: float | None) -> str:
+    """The temperature or the stress that goes with a constant of acceleration."""
+    return f"{number(level, 6)} °C" if constant == "activation_energy" else f"a stress of {number(level, 6)}"
+
+
 def assignments(values: Mapping[str, float], digits: int = 4) -> str:
     return ", ".join(f"{name} {number(value, digits)}" for name, value in values.items())
 

@@ -6,6 +6,8 @@ from typing import Literal
 from lotgate.fitting import Notice
 from lotgate.reports.source import Skipped
 
+from .cells.values import filled
+
 _MOST_OF_A_KIND = 5
 
 
@@ -17,6 +19,15 @@ class Aside:
     row: tuple[str, ...]
     kind: Literal["note", "total", "sheet"] = "note"
     """The cells of a total stand under the table's headers; a whole sheet is given by its name."""
+
+    @property
+    def text(self) -> str:
+        return " ".join(filled(self.row))
+
+    def is_vouched_for(self, phrases: str | None) -> bool:
+        """By the comma list of `--ignore-headings`."""
+        wanted = (phrase.strip().casefold() for phrase in (phrases or "").split(","))
+        return any(phrase and phrase in self.text.casefold() for phrase in wanted)
 
 
 @dataclass
@@ -30,6 +41,9 @@ class Account:
     notes: list[str] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
     asides: list[Aside] = field(default_factory=list)
+
+    def unvouched(self, phrases: str | None) -> list[Aside]:
+        return [aside for aside in self.asides if not aside.is_vouched_for(phrases)]
 
     def warn(self, code: str, message: str) -> None:
         """Only the first few warnings of a kind are kept; `skipped` still lists every line."""

@@ -91,15 +91,16 @@ class TotalTimeTest(OnTotalTime):
     def judge(self, sample: LotSample) -> Ruling:
         data, clock = sample.data, self.clock
         total, allowed = clock.path(data).end, f"the plan allows {self.c:,} in {clock.words(self.total_time, up=True)}"
+        is_reached = total >= self.total_time * (1.0 - 1e-12)
         # Where every group ran to its failure, the last one came only as the total was reached.
         is_spent = bool(self.terms.sudden_death) and self.terms.ended_by_failure(data)
         if is_spent and data.failures == self.c + 1:
             needed = f"{clock.seen(data)}; the plan needs {clock.words(self.total_time, up=True)}."
-            return Ruling("accept" if total >= self.total_time * (1.0 - 1e-12) else "reject", needed)
+            return Ruling("accept" if is_reached else "reject", needed)
         if data.failures > self.c:
             overran = self.life_bound(sample, False) >= self.terms.life
             return Ruling("reject", f"{clock.seen(data)}; {allowed}.", (_STRICT_PLAN,) * overran)
-        if total >= self.total_time * (1.0 - 1e-12):
+        if is_reached:
             return Ruling("accept", f"{clock.seen(data)}; {allowed}.")
         rest = f"Run {clock.still_to_run(data, self.total_time)}. The lot passes if {at_most(self.c - data.failures)}."
         return Ruling(

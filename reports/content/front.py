@@ -12,7 +12,7 @@ from lotgate.plans.terms import Terms
 from ..document import Banner, Block, Bullets, Facts, Grid, Picture, Pictures, Report, Section, Text
 from ..figures.plan import draw_test
 from ..findings import Findings, LotFindings, PlanFindings, rule_of
-from ..wording import names_a_command, number, without_flags
+from ..wording import condition, names_a_command, without_flags
 from . import facts, timed
 from .answer import answer, fit_banner
 from .modes import exclusion
@@ -82,10 +82,7 @@ def instruction_of(findings: Findings) -> Report:
     ]
     if (rule := rule_of(findings)) and rule.terms.rule != "count":
         steps = timed.how_to_test(rule)
-    levels = [
-        f"{number(law.test, 6)} °C" if law.constant == "activation_energy" else f"a stress of {number(law.test, 6)}"
-        for law in (rule.terms.stress_laws if rule else ())
-    ]
+    levels = [condition(law.constant, law.test) for law in (rule.terms.stress_laws if rule else ())]
     steps = [f"Run the test at {' and '.join(levels)}."] * bool(levels) + steps
     each = "Group" if rule and rule.terms.sudden_death else "Unit"
     log = Grid(("Lot", each, "Time", "Failed or survived", "Remarks"), [[" "] * 5] * _BLANK_ROWS, range(5))

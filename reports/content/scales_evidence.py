@@ -13,7 +13,7 @@ from lotgate.plans.acceleration import KINDS
 from ..document import Block, Grid, Picture, Pictures, Section, Text
 from ..figures.stress import draw_life_against_stress
 from ..findings import Findings, FitFindings, estimates_of
-from ..wording import MISSING, at_least, at_most, number, p_value
+from ..wording import MISSING, at_least, at_most, condition, number, p_value
 
 _MOST_ROWS = 30
 _CONSTANTS = {"activation_energy": ("Activation energy", " eV"), "stress_exponent": ("Stress exponent", "")}
@@ -24,10 +24,7 @@ def scope(analysis: Analysis) -> str:
     prepared = analysis.best.prepared
     if not isinstance(prepared, Stratified) or not prepared.lots:
         return ""
-    levels = [
-        f"{number(each.use, 6)} °C" if each.name == "activation_energy" else f"a stress of {number(each.use, 6)}"
-        for each in prepared.strata.constants
-    ]
+    levels = [condition(each.name, each.use) for each in prepared.strata.constants]
     lot = f" of the middle lot, {prepared.reference.name}," if len(prepared.strata.lots) > 1 else ""
     return lot + (f" at {' and '.join(levels)}" if levels else "")
 

@@ -103,7 +103,9 @@ def test_every_page_is_numbered_and_page_one_stands_alone(name):
             "Decision rule",
         ]
         expected += [warning.message for warning in result.warnings]
-        assert [each for each in expected if squeezed(each.split(". ")[0].split(": ")[0]) not in first] == []
+        # Only what names a command may be cut short.
+        shown = [each.split(". ")[0].split(": ")[0] if wording.names_a_command(each) else each for each in expected]
+        assert [each for each in shown if squeezed(each) not in first] == []
         whole = squeezed("".join(each.extract_text() for each in pdf.pages))
         assert [each for each in expected if squeezed(each) not in whole] == []
         assert not re.search(r"--[a-z]|guard|Cheaper|nadarajah|weibull|p0|AIC", pdf.pages[0].extract_text())

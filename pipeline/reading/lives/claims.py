@@ -161,6 +161,10 @@ def all_differ(codes: Indices, *others: Indices) -> bool:
     return len(np.unique(combined(codes, *others))) == len(codes)
 
 
+def varies_within(samples: Indices, codes: Indices) -> bool:
+    return bool(combined(samples, codes).max() > samples.max())
+
+
 def split(codes: Indices) -> list[Indices]:
     """The positions of each code that occurs, in the codes' order."""
     if not codes.any():

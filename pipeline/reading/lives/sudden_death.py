@@ -6,8 +6,7 @@ import numpy as np
 
 from lotgate.fitting import InputError, Notice
 
-from ..cells.values import filled
-from .checks.asides import cure_for, place_of, unvouched
+from .checks.asides import cure_for, place_of
 from .claims import Claims, all_differ
 from .records import Lives
 
@@ -21,9 +20,10 @@ _OF_SIZE = frozenset({"size", "bearings", "units", "specimens", "samples", "part
 
 def claim_group_size(claims: Claims) -> None:
     """A column that repeats the size, or says which unit failed, would otherwise count that many failures."""
-    size = claims.options.sudden_death
-    for column in claims.free() if size else ():
-        if not size or column.header.names_a_time or not (values := set(column.whole_numbers or ())):
+    if not (size := claims.options.sudden_death):
+        return
+    for column in claims.free():
+        if column.header.names_a_time or not (values := set(column.whole_numbers or ())):
             continue
         if values == {size}:
             claims.roles[f"group size, column {column.number}"] = column
@@ -36,8 +36,8 @@ def claim_group_size(claims: Claims) -> None:
 
 
 def _check_headings(claims: Claims, size: int) -> None:
-    for aside in unvouched(claims.account, claims.options.ignore_headings):
-        if (told := _SIZE_IN_WORDS.search(" ".join(filled(aside.row))[:500])) and int(told[1] or told[2]) < size:
+    for aside in claims.account.unvouched(claims.options.ignore_headings):
+        if (told := _SIZE_IN_WORDS.search(aside.text[:500])) and int(told[1] or told[2]) < size:
             problem = f"{place_of(aside)} tells of groups of {told[1] or told[2]}, but --sudden-death is {size}."
             claims.ask(Notice("heading-disagrees", f"{problem} {cure_for(aside, 'the setting')}"))
 

@@ -32,15 +32,12 @@ def check_asides(
     account: Account,
 ) -> tuple[Lot, ...]:
     """The lots with their further questions. Times with no unit were multiplied by `factor` to be in `time_unit`."""
-    heeded = unvouched(account, vouched)
-    account.notes += (
-        [f"Vouched for by --ignore-headings: {each.place}." for each in account.asides if each not in heeded]
-        if vouched
-        else []
-    )
     asked: list[list[Question]] = [[] for _ in lots]
     told = 0
-    for aside in heeded:
+    for aside in account.asides:
+        if aside.is_vouched_for(vouched):
+            account.notes.append(f"Vouched for by --ignore-headings: {aside.place}.")
+            continue
         doubts: list[tuple[str, Sequence[Lot | None]]] = []
         stated = statements(aside.row) if aside.kind != "sheet" else []
         for statement in stated:
@@ -73,21 +70,17 @@ def check_asides(
 def check_named_units(rows: Rows) -> None:
     """A note, or a line on another sheet, that speaks of failure and names a unit which the table has passing."""
     claims, column = rows.claims, rows.identity.column
-    for aside in unvouched(claims.account, claims.options.ignore_headings) if column else ():
-        if column and speaks_of_failure(text := "\n".join(filled(aside.row))[:500]):
-            words = {word.strip(".:()").casefold() for word in re.split(r"[\s,;]+", text)}
-            names = {word for word in words if len(word) > 3 or not word.isdecimal()}
-            is_named = np.array([cell.casefold() in names for cell in column.levels])[column.codes]
-            if is_named.any() and not rows.failures[is_named].any():
-                message = (
-                    f"{place_of(aside)} may tell of more failures than the table has. {cure_for(aside, 'the table')}"
-                )
-                claims.ask(Notice("heading-disagrees", message), rows.failing(is_named))
-
-
-def unvouched(account: Account, vouched: str | None) -> list[Aside]:
-    phrases = [phrase.strip().casefold() for phrase in (vouched or "").split(",") if phrase.strip()]
-    return [each for each in account.asides if not any(p in " ".join(filled(each.row)).casefold() for p in phrases)]
+    if column is None:
+        return
+    for aside in claims.account.unvouched(claims.options.ignore_headings):
+        if not speaks_of_failure(text := "\n".join(filled(aside.row))[:500]):
+            continue
+        words = {word.strip(".:()").casefold() for word in re.split(r"[\s,;]+", text)}
+        names = {word for word in words if len(word) > 3 or not word.isdecimal()}
+        is_named = np.array([cell.casefold() in names for cell in column.levels])[column.codes]
+        if is_named.any() and not rows.failures[is_named].any():
+            message = f"{place_of(aside)} may tell of more failures than the table has. {cure_for(aside, 'the table')}"
+            claims.ask(Notice("heading-disagrees", message), rows.failing(is_named))
 
 
 def place_of(aside: Aside) -> str:
@@ -95,8 +88,7 @@ def place_of(aside: Aside) -> str:
 
 
 def cure_for(aside: Aside, setting: str) -> str:
-    text = " ".join(filled(aside.row))
-    phrase = re.sub(r"[ :=]+[\d.]+ ?\w*$", "", text).split(",")[0][:40].strip() or text[-20:]
+    phrase = re.sub(r"[ :=]+[\d.]+ ?\w*$", "", aside.text).split(",")[0][:40].strip() or aside.text[-20:]
     return f"Correct {setting}, or if this says nothing about these units, give --ignore-headings {quoted(phrase)}."
 
 

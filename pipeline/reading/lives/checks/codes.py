@@ -8,7 +8,7 @@ import numpy as np
 from ...cells.values import Outcome, code_of, quoted
 from ...cells.vocabulary import says_all_is_well
 from ...table.columns import Column, Flags, Indices
-from ..claims import all_differ, combined
+from ..claims import all_differ, combined, varies_within
 from ..records import Lives
 from ..status import cell_meanings, is_readable, outcomes_of
 from ..unit_log import instants, one_per_unit, units_by
@@ -71,7 +71,7 @@ def _are_places(column: Column) -> bool:
 
 def _follows_the_lots(column: Column, rows: Rows) -> bool:
     lots = rows.claims.lots
-    return bool(lots.any() and combined(lots, column.codes).max() == lots.max())
+    return bool(lots.any()) and not varies_within(lots, column.codes)
 
 
 def hidden_survivors(column: Column, rows: Rows) -> Iterator[Meaning]:

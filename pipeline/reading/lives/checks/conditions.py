@@ -8,15 +8,15 @@ import numpy as np
 
 from lotgate.fitting import InputError, Notice
 
-from ...cells.values import code_of, filled, quoted
+from ...cells.values import code_of, quoted
 from ...cells.vocabulary import word_set
 from ...table.columns import Column, Floats
 from ...table.conditions import ROOM, stresses_named, temperatures_named
-from ..claims import Claims, combined, flag_of, ignoring, split
+from ..claims import Claims, combined, flag_of, ignoring, split, varies_within
 from ..levels import temperatures
 from ..topics import is_temperature
 from . import quantities
-from .asides import cure_for, place_of, unvouched
+from .asides import cure_for, place_of
 from .rows import Rows
 from .stress import stress_levels
 
@@ -36,6 +36,9 @@ class _Setting:
     unit: str
     named_in: Callable[[str], list[float]]
     readings: dict[Column, Floats]
+
+    def exceeds(self, shown: float) -> str:
+        return f"shows {shown:.4g}{self.unit}, which is less than {self.flag}"
 
 
 def check_conditions(rows: Rows) -> None:
@@ -58,17 +61,23 @@ def _check_milder(claims: Claims, setting: _Setting) -> None:
     readings = _in_words(claims, setting.named_in) | setting.readings
     measured = {column: values for column, values in readings.items() if _MEASURED.search(column.header.text)}
     readings = {c: values for c, values in measured.items() if setting.unit and np.nanmedian(values) > ROOM} or readings
-    less = f"which is less than {setting.flag}"
-    if readings:  # the board's or the supply's may be listed beside the one that counts
-        column = max(readings, key=lambda each: float(np.nanmedian(readings[each])))
-        if (milder := readings[column] < setting.lowest).mean() > 0.1:  # measured values scatter
-            cure = "" if column in claims.roles.values() else f", or give {ignoring(column)} if it is something else"
-            message = (
-                f"{column} shows {readings[column][milder][0]:.4g}{setting.unit}, {less}. Correct the setting{cure}."
-            )
-            claims.ask(Notice("milder-test", message), rows=milder)
-        return
-    texts = {aside: " ".join(filled(aside.row)) for aside in unvouched(claims.account, claims.options.ignore_headings)}
+    if readings:
+        _check_columns(claims, setting, readings)
+    else:
+        _check_headings(claims, setting)
+
+
+def _check_columns(claims: Claims, setting: _Setting, readings: dict[Column, Floats]) -> None:
+    """By the harshest, since the board's or the supply's may be listed beside the one that counts."""
+    column = max(readings, key=lambda each: float(np.nanmedian(readings[each])))
+    if (milder := readings[column] < setting.lowest).mean() > 0.1:  # measured values scatter
+        cure = "" if column in claims.roles.values() else f", or give {ignoring(column)} if it is something else"
+        message = f"{column} {setting.exceeds(readings[column][milder][0])}. Correct the setting{cure}."
+        claims.ask(Notice("milder-test", message), rows=milder)
+
+
+def _check_headings(claims: Claims, setting: _Setting) -> None:
+    texts = {aside: aside.text for aside in claims.account.unvouched(claims.options.ignore_headings)}
     ends = {aside: text[found.start() :] for aside, text in texts.items() if (found := _MEASURED.search(text))}
     texts = {aside: text for aside, text in ends.items() if setting.named_in(text)} or texts
     told = [
@@ -82,8 +91,9 @@ def _check_milder(claims: Claims, setting: _Setting) -> None:
         if column.header.names_a_time or column.header.role == "status"
         for value in setting.named_in(column.header.text)
     ]
-    if told and (highest := max(told))[0] < setting.lowest:
-        claims.ask(Notice("milder-test", f"{highest[1]} shows {highest[0]:.4g}{setting.unit}, {less}. {highest[2]}"))
+    highest, place, cure = max(told, default=(np.inf, "", ""))
+    if highest < setting.lowest:
+        claims.ask(Notice("milder-test", f"{place} {setting.exceeds(highest)}. {cure}"))
 
 
 def _in_words(claims: Claims, named_in: Callable[[str], list[float]]) -> dict[Column, Floats]:
@@ -139,7 +149,7 @@ def _check_one_test(claims: Claims) -> None:
     samples = np.zeros_like(claims.lots) if claims.conditions.pooled else claims.lots
     for column in claims.free():
         tests = [cell for cell in column.distinct[:20] if code_of(cell) in _TESTS]
-        if len(tests) > 1 and combined(samples, column.codes).max() > samples.max():
+        if len(tests) > 1 and varies_within(samples, column.codes):
             message = (
                 f"{column} names several tests, such as {quoted(tests[0])} and {quoted(tests[1])}, which are not one "
                 f"sample. Keep the rows of one, or give {ignoring(column)} if it changes nothing."

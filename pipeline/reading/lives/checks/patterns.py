@@ -121,6 +121,8 @@ def check_row_of_totals(claims: Claims, lives: Lives) -> None:
 
 def _are_two_alike(claims: Claims, lives: Lives) -> bool:
     """Each of two lots with the same readouts holds half of the time."""
+    if claims.lots.max() != 1:
+        return False
     times = [np.unique(lives.seen[own]) for own in split(claims.lots[lives.row])]
     return len(times) == 2 and len(times[0]) > 1 and np.array_equal(times[0], times[1])
 

@@ -12,7 +12,7 @@ from lotgate.fitting import Notice
 from ...cells.values import CLOCK
 from ...table.columns import Column
 from ...table.fractions import PAIR
-from ..claims import combined, ignoring
+from ..claims import ignoring, varies_within
 from . import codes, dates, notes, number_columns, quantities
 from .misfits import refuse_misfits
 from .rows import Meaning, Rows
@@ -43,12 +43,8 @@ def check_unclaimed(rows: Rows) -> None:
 
 
 def _are_pooled_unasked(batches: Column, rows: Rows) -> bool:
-    lots = rows.claims.lots
-    return (
-        len(batches.distinct) > 1
-        and not rows.claims.conditions.pooled
-        and combined(lots, batches.codes).max() > lots.max()
-    )
+    claims = rows.claims
+    return len(batches.distinct) > 1 and not claims.conditions.pooled and varies_within(claims.lots, batches.codes)
 
 
 def _notice(column: Column, meanings: list[Meaning]) -> Notice:
