@@ -25,7 +25,7 @@ from .topics import Topic, topic_of
 ROLES = ("time", "start", "end", "failed_at", "status", "count", "failures", "survivors", "id", "lot", "stage", "group")
 _DESCRIPTIONS = ("temperature", "stress", "mode")
 _OPTIONS = {role: f"{role}_column" for role in (*ROLES, *_DESCRIPTIONS)}
-_LABELS = ("lot", "stage", "group")
+LABELS = ("lot", "stage", "group")
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ class Claims:
     def mark(self) -> str:
         """The decimal mark. A shape claims its columns of numbers before it asks."""
         numeric = [
-            column for role, column in self.roles.items() if role not in ("status", "id", *_LABELS, *_DESCRIPTIONS)
+            column for role, column in self.roles.items() if role not in ("status", "id", *LABELS, *_DESCRIPTIONS)
         ]
         mark = self.options.decimal or decimal_mark(numeric, self._delimiter, self.account)
         if mark == ",":
@@ -113,14 +113,14 @@ class Claims:
 
     def claim_labels(self) -> None:
         """The columns of lots, stages and groups, which every shape may have."""
-        for role in _LABELS:
+        for role in LABELS:
             if role not in self.settled and (found := [c for c in self.candidates(role) if c.distinct]):
                 self.roles[role] = only_one(found, role)
 
     @cached_property
     def labels(self) -> dict[str, Labels]:
         self.claim_labels()
-        return {role: _labels(self.roles[role], role) for role in _LABELS if role in self.roles}
+        return {role: _labels(self.roles[role], role) for role in LABELS if role in self.roles}
 
     @cached_property
     def lots(self) -> Indices:

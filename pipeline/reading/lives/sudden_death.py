@@ -15,6 +15,7 @@ _SIZE_IN_WORDS = re.compile(
     r"(?i)\b(\d{1,6})(?: [a-z]+)? ?(?:per|in each|on each|/) ?(?:rig|group|set|tester|machine)"
     r"|(?:(?:groups?|sets?|rigs?) of|group size|per (?:rig|group|set))[ :=]+(\d{1,6})\b"
 )
+_OF_GROUPS = frozenset({"set", "gruppe", "groupe", "grupo", "gruppo", "satz"})
 _OF_SIZE = frozenset({"size", "bearings", "units", "specimens", "samples", "parts", "qty"})
 
 
@@ -51,9 +52,10 @@ def with_the_rest_of_each_group(claims: Claims, lives: Lives) -> Lives:
         raise InputError(f"--sudden-death needs one row for each group, but a row counts several units. {_LISTED}")
     groups, failed = claims.labels.get("group"), lives.end[~lives.survived]
     are_named = groups is not None or any(
-        column.header.words & {"rig", "set"} and all_differ(claims.lots, column.codes) for column in claims.free()
+        column.header.words & {"rig", *_OF_GROUPS} and all_differ(claims.lots, column.codes) for column in claims.free()
     )
-    is_repeated = groups is not None and not all_differ(claims.lots, groups.codes)
+    names = [column.codes for column in claims.free() if column.header.words & _OF_GROUPS]
+    is_repeated = any(not all_differ(claims.lots, codes) for codes in ([groups.codes] if groups else names))
     is_tied = np.unique(failed, return_counts=True)[1].max(initial=0) >= max(size, 3)
     if is_repeated or (not are_named and (is_tied or lives.survived.any())):
         raise InputError(

@@ -135,4 +135,6 @@ def _quantity(header: Header, words: set[str]) -> Topic | None:
 
 
 def is_temperature(header: Header) -> bool:
-    return bool(_HEAT.intersection(map(folded, words_of(header.text))) or re.search(r"[°º℃]|\(C\)", header.text))
+    return bool(
+        _HEAT.intersection(map(folded, words_of(header.text))) or re.search(r"[°º℃]|\(C\)|temperatur", header.text)
+    )

@@ -8,8 +8,12 @@ from ...temperatures import celsius
 ROOM = 35.0
 """°C. Anything up to it is taken for the laboratory's air."""
 _NUMBER = r"(?<![\w.,])(?P<number>\d{1,4}(?:[.,]\d+)?)"
-_WITH_DEGREES = re.compile(rf"{_NUMBER} ?(?P<unit>(?:°|º|(?i:deg)\w*\.? ?) ?[CFcf]|℃|[CK])(?![\w-])")
-_LABELLED = re.compile(rf"(?i)\b(?:temp\w*|set ?point|ta|tj)(?: ?\(°?c\))?[ :=]+{_NUMBER}(?P<unit>)(?=$|[;,] )")
+_WITH_DEGREES = re.compile(
+    rf"{_NUMBER} ?(?P<unit>(?:°|º|(?i:deg)\w*\.? ?) ?[CFcf]|℃|[CKF]|(?i:degrees|degrés|grad(?:os|i)?))(?![\w-])"
+)
+_LABELLED = re.compile(
+    rf"(?i)\b(?:\w*temp[eé]rat\w*|temp\w*|set ?point|ta|tj)(?: ?\(°?c\))?[ :=]+{_NUMBER}(?P<unit>)(?=$|[;,] )"
+)
 _STRESS = re.compile(rf"{_NUMBER} ?(?:k?V(?:dc|ac|DC|AC)?|% ?R\.?H|k?N|bar|psi|[kM]Pa|m?A)(?![\w-])")
 _NOT_ON_TEST = re.compile(
     r"(?i)\b(?:use|field|service|storage|rated|nominal|derat\w*|equivalent|fit at)\b[^\d;]{0,25}$"
@@ -21,7 +25,8 @@ def temperatures_named(text: str) -> list[float]:
     found = []
     for match in (*_on_test(_WITH_DEGREES, text), *_on_test(_LABELLED, text)):
         if match["unit"] != "K" or float(match["number"].replace(",", ".")) > 300.0:  # 100K may be cycles
-            found.append(celsius(match["number"], "c" if match["unit"] in ("", "℃") else match["unit"][-1].lower())[0])
+            unit = match["unit"][-1:].lower()
+            found.append(celsius(match["number"], unit if unit in ("k", "f") else "c")[0])
     return [degrees for degrees in found if degrees > ROOM]
 
 

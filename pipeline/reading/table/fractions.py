@@ -8,14 +8,16 @@ import numpy as np
 from lotgate.fitting import InputError
 
 from ...read_options import ReadOptions
-from ..account import Account
-from ..cells.headers import parse_header, readout_of
+from ..account import Account, Aside
+from ..cells.headers import parse_header, readout_of, words_of
 from ..cells.values import code_of, is_missing, plain, quoted
+from ..cells.vocabulary import says_all_is_well, speaks_of_failure
 from .columns import Column
 
 PAIR = re.compile(r"(\d{1,9}) ?(?:/|of) ?(\d{1,9})")
 _OF_RESULTS = re.compile(r"(?i)fail|rej|ausf|defe|pass|result|ergebnis")
-_PASSES_FIRST = re.compile(r"(?i)(?![^/]*(?:fail|rej|ausf|defe))[^/]*(?:pass|\bok\b|good|surv)")
+_FAILS, _PASSES = re.compile(r"(?i)fail|rej|ausf|defe|\bf\b"), re.compile(r"(?i)pass|good|surv|working|\bp\b")
+_LEGEND = re.compile(r"[^\W\d]+ ?/ ?[^\W\d]+")
 _NO_RESULTS = frozenset({"date", "month", "criterion", "criteria", "accept", "acc", "allowed", "limit"})
 
 _Counts = tuple[int, int]
@@ -30,9 +32,12 @@ def with_fractions_split(columns: list[Column], options: ReadOptions, account: A
         readouts = []
     found = readouts or list(filter(_is_of_results, columns))[:1]
     sizes = [column for column in columns if column.header.role == "units"]
+    if not found:
+        return columns
+    asides = account.unvouched(options.ignore_headings)
     if any(map(_holds_pairs, found)):
-        counts = _from_pairs(found, account)
-    elif not (readouts and len(sizes) == 1 and (counts := _from_failures(readouts, sizes[0], account))):
+        counts = _from_pairs(found, asides, account)
+    elif not (readouts and len(sizes) == 1 and (counts := _from_failures(readouts, sizes[0], asides, account))):
         return columns
     for size in sizes if readouts else ():
         _check_size(size, counts)
@@ -59,7 +64,7 @@ def _holds_pairs(column: Column) -> bool:
     return any(PAIR.match(plain(cell)) for cell in column.distinct[:50]) and not column.is_dated
 
 
-def _from_pairs(found: list[Column], account: Account) -> dict[tuple[int, Column], _Counts]:
+def _from_pairs(found: list[Column], asides: list[Aside], account: Account) -> dict[tuple[int, Column], _Counts]:
     """The failures and the units in each cell. None may be passed over, since it could hold failures."""
     pairs = {}
     for column in found:
@@ -70,26 +75,53 @@ def _from_pairs(found: list[Column], account: Account) -> dict[tuple[int, Column
                 cure = "Write it as failures/units, such as 1/77, or leave it empty if that readout is still to come."
                 raise column.error(row, f"{quoted(cell)} is not a result. {cure}")
     (row, column), values = next(iter(pairs)), pairs.values()
-    are_parts, says_passes = all(a <= b for a, b in values), any(_PASSES_FIRST.match(c.header.text) for c in found)
-    if says_passes and any(re.search(r"(?i)/ ?(?:fail|rej)", column.header.text) for column in found):
-        order, counts = "passes / failures", {key: (b, a + b) for key, (a, b) in pairs.items()}
-    elif are_parts and says_passes:
-        order, counts = "passes / units", {key: (b - a, b) for key, (a, b) in pairs.items()}
-    elif are_parts and any(2 * a < b for a, b in values):
-        order, counts = "failures / units", pairs
-    elif all(a >= b for a, b in values) and all(2 * b < a for a, b in values):
-        order, counts = "units / failures", {key: (b, a) for key, (a, b) in pairs.items()}
+    first, second = next(filter(any, (_sides(each.header.text) for each in found)), (None, None))
+    are_parts = all(a <= b for a, b in values)
+    if (first, second) == ("passes", "failures"):
+        counts = {key: (b, a + b) for key, (a, b) in pairs.items()}
+    elif (first, second) == ("failures", "passes"):
+        counts = {key: (a, a + b) for key, (a, b) in pairs.items()}
+    elif are_parts and first == "passes":
+        counts = {key: (b - a, b) for key, (a, b) in pairs.items()}
+    elif are_parts and second is None and any(2 * a < b for a, b in values):
+        first, counts = "failures", pairs
+    elif first != "failures" and second != "passes" and all(2 * b < a for a, b in values):
+        second, counts = "failures", {key: (b, a) for key, (a, b) in pairs.items()}
     else:
-        raise column.error(
-            row, f"{quoted(column.cells[row])} may count passes. Write each as failures/units, such as 0/77."
-        )
+        cell = quoted(column.cells[row])
+        raise column.error(row, f"{cell} may count passes. Write each as failures/units, such as 0/77.")
+    order = f"{first or 'units'} / {second or 'units'}"
+    for aside in asides:
+        for legend in _LEGEND.findall(aside.text[:500]):
+            if any(sides := _sides(legend)) and (sides[0] == "failures") != (first == "failures"):
+                raise InputError(
+                    f"{aside.place} says {quoted(legend)}, but cells such as {column.cells[row]} look like {order}. "
+                    "Put the order in their header, or if this says nothing about them, give --ignore-headings "
+                    f"{quoted(legend)}."
+                )
     account.notes.append(f"Cells such as {column.cells[row]} were read as {order}.")
     return counts
 
 
-def _from_failures(readouts: list[Column], size: Column, account: Account) -> dict[tuple[int, Column], _Counts]:
-    """Empty unless every number is so small that it cannot count passes."""
-    if any(_PASSES_FIRST.match(column.header.text) for column in readouts):
+def _sides(label: str) -> tuple[str | None, str | None]:
+    """What it says is counted before and after its slash."""
+    before, _, after = label.partition("/")
+    return _counted_in(before), _counted_in(after)
+
+
+def _counted_in(text: str) -> str | None:
+    if _FAILS.search(text) or speaks_of_failure(text):
+        return "failures"
+    words = (word for word in words_of(text) if len(word) > 1 and not is_missing(word))
+    return "passes" if _PASSES.search(text) or any(map(says_all_is_well, words)) else None
+
+
+def _from_failures(
+    readouts: list[Column], size: Column, asides: list[Aside], account: Account
+) -> dict[tuple[int, Column], _Counts]:
+    """Empty unless every number is so small that it cannot count passes, and nothing says that it counts otherwise."""
+    headers = [column.header.text for column in readouts]
+    if "%" in "".join(headers) or "passes" in map(_counted_in, [*headers, *(aside.text[:500] for aside in asides)]):
         return {}
     cells = {(row, c): cell for c in readouts for row, cell in enumerate(c.cells) if not is_missing(cell)}
     if not all(cell.isdecimal() and len(cell) < 10 for cell in (*cells.values(), *size.cells)):

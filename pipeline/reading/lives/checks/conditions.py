@@ -9,10 +9,10 @@ import numpy as np
 from lotgate.fitting import InputError, Notice
 
 from ...cells.values import code_of, quoted
-from ...cells.vocabulary import word_set
+from ...cells.vocabulary import folded, word_set
 from ...table.columns import Column, Floats
 from ...table.conditions import ROOM, stresses_named, temperatures_named
-from ..claims import Claims, combined, flag_of, ignoring, split, varies_within
+from ..claims import LABELS, Claims, combined, flag_of, ignoring, split, varies_within
 from ..levels import temperatures
 from ..topics import is_temperature
 from . import quantities
@@ -23,7 +23,12 @@ from .stress import stress_levels
 _DEGREES_OFF, _SHARE_OFF = 3.0, 0.02
 _MEASURED = re.compile(r"(?i)\b(?:actual|measured|logged|ist)\b")
 """What was measured counts for more than what was set."""
-_CONTROL = re.compile(r"(?i)^(?:controls?|ctrl)\b[ \d]*$|\bunstressed\b|\bcontrol (?:unit|sample|group|part)s?\b")
+_CONTROL = re.compile(
+    r"^(?:controls?|ctrl|reference|referenz)[-_ \d]*$|\b(?:unstressed|unpowered|not powered|temoins?|testigos?)\b"
+    r"|\b(?:control|reference) (?:unit|sample|group|part)s?\b|\b(?:kontroll|referenz)(?:muster|gruppe|probe|teil)"
+)
+_CONTROLS_INCLUDED = re.compile(r"\bunstressed\b|\binclud\w+ \d+ (?:control|reference)")
+_OVENS = word_set("setpoint oven chamber ofen kammer klimakammer sollwert étuve four enceinte horno cámara forno")
 _TESTS = word_set("htol htsl hts ltol thb hast uhast bhast tc tct tmcl elfr htrb htgb h3trb ptc iol ac")
 
 
@@ -113,7 +118,7 @@ def _numbers(claims: Claims, columns: Iterator[Column]) -> dict[Column, Floats]:
 def _temperature(claims: Claims) -> Iterator[_Setting]:
     if (stated := claims.conditions.test_temperature) is None:
         return
-    ovens = (c for c in claims.free() if c.header.words & {"setpoint", "oven", "chamber"} and not c.header.unit)
+    ovens = (c for c in claims.free() if _OVENS.intersection(map(folded, c.header.words)) and not c.header.unit)
     readings = {c: values for c, values in _numbers(claims, ovens).items() if ROOM < np.nanmedian(values) < 400}
     readings |= _numbers(claims, (column for column in claims.free() if is_temperature(column.header)))
     for column in readings:
@@ -159,11 +164,19 @@ def _check_one_test(claims: Claims) -> None:
 
 def _check_all_were_on_test(claims: Claims) -> None:
     """Control units, and the hours in which the oven was off, show nothing."""
-    for column in (*claims.free(), *claims.candidates("lot")):
+    for aside in claims.account.unvouched(claims.options.ignore_headings):
+        if _CONTROLS_INCLUDED.search(folded(aside.text)):
+            message = f"{place_of(aside)} tells of units that were not stressed. {cure_for(aside, 'the table')}"
+            claims.ask(Notice("milder-test", message))
+    for column in dict.fromkeys((*claims.free(), *(c for role in LABELS for c in claims.candidates(role)))):
         if len(column.levels) > 200:
             continue
-        cure = "" if column.header.role == "lot" else f", or give {ignoring(column)} if it changes nothing"
-        if (controls := column.where(lambda cell: bool(_CONTROL.search(cell)))).any() and not controls.all():
+        cure = (
+            ""
+            if column.header.role in LABELS or column in claims.roles.values()
+            else f", or give {ignoring(column)} if it changes nothing"
+        )
+        if (controls := column.where(lambda cell: bool(_CONTROL.search(folded(cell))))).any() and not controls.all():
             problem = f"{column.at(int(controls.argmax()))} may mark units that were not stressed. Delete their rows"
             claims.ask(Notice("milder-test", f"{problem}{cure}."), rows=controls)
         elif "downtime" in column.header.words and any(re.search("[1-9]", cell) for cell in column.distinct):
