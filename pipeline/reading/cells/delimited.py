@@ -11,7 +11,7 @@ from .. import limits
 from ..account import Account
 from .grid import Grid
 from .headers import parse_header, readout_of
-from .values import Row, filled, is_number, is_value, quoted
+from .values import PAIR, Row, filled, is_number, is_value, quoted
 
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _SPACED_CELL = re.compile(
@@ -181,7 +181,8 @@ def _heads_readouts(lines: list[str], delimiter: str) -> bool:
     for index, row in enumerate(rows[:-1]):
         places = [place for place, cell in enumerate(row) if place and readout_of(cell)]
         below = [later[place] for later in rows[index + 1 :] for place in places if len(later) == len(row)]
-        if any(below) and not any(cell[:1].isdigit() and cell not in ("0", "1") for cell in below):
+        values = [cell for cell in below if cell[:1].isdigit() and cell not in ("0", "1") and not PAIR.fullmatch(cell)]
+        if any(below) and not values:
             return 2 * len(below) >= len(places) * (len(rows) - index - 1) and _votes(lines[index + 1 :], None) == 0
         if len(below) > 3 * len(places):  # a row of units, above others
             break

@@ -48,6 +48,7 @@ MARKED = re.compile(
     r"\s*(?P<plus>\+)?\s*(?P<unit>[^\W\d]+\.?)?\s*(?P<late_plus>\+)?"
 )
 """A number, perhaps with the mark of a survivor and a unit."""
+PAIR = re.compile(r"(\d{1,9}) ?(?:/|of) ?(\d{1,9})")
 CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 DATE = re.compile(r"(\d{4}|\d{1,2}|[A-Za-z]{3,9})[-/. ]+(\d{1,2}|[A-Za-z]{3,9})[-/., ]+(\d{4}|\d{1,2})(?![\d.])")
 _FULL_DATE = re.compile(DATE.pattern + r"(?:[T, ]+\d{1,2}:\d\d.*)?")

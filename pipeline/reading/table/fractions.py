@@ -10,11 +10,10 @@ from lotgate.fitting import InputError
 from ...read_options import ReadOptions
 from ..account import Account, Aside
 from ..cells.headers import parse_header, readout_of, words_of
-from ..cells.values import code_of, is_missing, plain, quoted
+from ..cells.values import PAIR, code_of, is_missing, plain, quoted
 from ..cells.vocabulary import says_all_is_well, speaks_of_failure
 from .columns import Column
 
-PAIR = re.compile(r"(\d{1,9}) ?(?:/|of) ?(\d{1,9})")
 _OF_RESULTS = re.compile(r"(?i)fail|rej|ausf|defe|pass|result|ergebnis")
 _FAILS, _PASSES = re.compile(r"(?i)fail|rej|ausf|defe|\bf\b"), re.compile(r"(?i)pass|good|surv|working|\bp\b")
 _LEGEND = re.compile(r"[^\W\d]+ ?/ ?[^\W\d]+")

@@ -12,8 +12,7 @@ from ..account import Account, Aside
 from ..cells.grid import Grid
 from ..cells.headers import parse_header, readout_of
 from ..cells.time_units import TimeUnit, known_unit
-from ..cells.values import Row, cell_at, filled, is_missing, is_number, is_rule, is_status, is_value, shown
-from .fractions import PAIR
+from ..cells.values import PAIR, Row, cell_at, filled, is_missing, is_number, is_rule, is_status, is_value, shown
 from .headings import stated_unit, statements
 
 _READOUT_SEARCH_ROWS = 30

@@ -115,6 +115,7 @@ SHAPES = {
     "the same in German": ("Lot;Hours;Ausfälle/Gut\nA;9;75/2\n", {}, [(0, 9, 75), (9, inf, 2)]),
     "a legend that agrees": ("Fails/SS\nLot,5 h,9 h\nA,0/77,1/77\n", {}, [(5, 9, 1), (9, inf, 76)]),
     "in two letters": ("Lot,P/F 5 h,P/F 9 h\nA,7/70,7/0\n", {}, [(0, 5, 70), (9, inf, 7)]),
+    "blanks in one header": ("Lot,Rejects @ 9 h\nA,1/77\n", {}, [(0, 9, 1), (9, inf, 76)]),
     "one readout": ("Lot,1000 h\nA,1/77\n", {}, [(0, 1000, 1), (1000, inf, 76)]),
     "many different cells": (
         "Lot,1 h,2 h,3 h\nA,1/40,1/39,1/38\nB,1/30,1/29,1/28\nC,1/20,1/19,1/18\n",

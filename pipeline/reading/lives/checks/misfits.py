@@ -7,10 +7,9 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from ...cells.values import STATUS_WORDS, Outcome, code_of, is_missing, quoted
+from ...cells.values import PAIR, STATUS_WORDS, Outcome, code_of, is_missing, quoted
 from ...cells.vocabulary import speaks_of_failure
 from ...table.columns import Column
-from ...table.fractions import PAIR
 from ..claims import all_differ, ignoring
 from ..status import TRUTHS, cell_meanings, is_readable, outcomes_of
 from ..unit_log import instants

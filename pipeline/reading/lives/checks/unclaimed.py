@@ -9,9 +9,8 @@ from collections.abc import Iterator
 
 from lotgate.fitting import Notice
 
-from ...cells.values import CLOCK
+from ...cells.values import CLOCK, PAIR
 from ...table.columns import Column
-from ...table.fractions import PAIR
 from ..claims import ignoring, varies_within
 from . import codes, dates, notes, number_columns, quantities
 from .misfits import refuse_misfits
