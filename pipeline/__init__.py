@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import fit, plan, run, run_lots, table
+    from .api import fit, plan, read, run, run_lots, table
 
-__all__ = ["fit", "plan", "run", "run_lots", "table"]
+__all__ = ["fit", "plan", "read", "run", "run_lots", "table"]
 
 
 def __getattr__(name: str) -> Any:

@@ -21,9 +21,11 @@ from lotgate.reports.findings import Findings
 from . import saved_plan
 from .acceleration import check_for_fit
 from .gate import Gate, load_files, open_gate
-from .inputs import Data, read_lots
+from .inputs import Data, as_table, conditions_of, read_data, template_in, with_templates
 from .output import write_files, write_results
-from .requirement import criterion_of, families_of
+from .reading.preview import Preview
+from .reading.reader import reader_of
+from .requirement import criterion_of, families_of, has_requirement, terms_of
 from .settings import Settings, StrPath, checked_list, load_spec
 from .spec import FILE_SETTINGS, Failures, Positive, Probability, Spec
 from .stages import decide_lot, fit_alone, plan_ahead
@@ -32,6 +34,28 @@ from .stages import decide_lot, fit_alone, plan_ahead
 _CONFIDENCES = (0.75, 0.90, 0.95, 0.99)
 _TIME_RATIOS = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 _QUALITY_RATIOS = (2.0, 4.0, 6.0, 8.0, 10.0, 12.0)
+_NO_HISTORY = {"history": None, "history_template": None}
+
+
+def read(data: Data, *, spec: StrPath | None = None, **settings: Unpack[Settings]) -> Preview:
+    """How a table is read, with every question that it raises.
+
+    Args:
+        data: A file, a DataFrame or a dict of columns.
+        spec: A TOML file of settings.
+        settings: Any setting. With a requirement the table is read as a lot, and without one as the data of a fit.
+    """
+    if (table := as_table(data)) is None:
+        raise InputError("Bare times need no reading: give a file, a DataFrame or a dict of columns.")
+    loaded = load_spec(spec, settings).model_copy(update=_NO_HISTORY)
+    files = load_files(loaded)
+    loaded = with_templates(loaded, files)
+    if "plan" in files:
+        loaded, saved = saved_plan.thaw(files["plan"], loaded)
+        conditions = conditions_of(loaded, saved.plan.terms, saved.agreed_time)
+    else:
+        conditions = conditions_of(loaded, terms_of(loaded) if has_requirement(loaded) else None)
+    return Preview.of(reader_of(table, loaded.read_options, template_in(files), conditions))
 
 
 def run(
@@ -54,7 +78,7 @@ def run(
         settings: Any setting, such as `life=1000`. These override the spec.
 
     Raises:
-        InputError: If the data or the settings cannot be used, or an acceptance depends on how the file is read.
+        InputError: If the data or the settings cannot be used, or the verdict depends on how the file is read.
     """
     gate = _gate(spec, history, settings, progress)
     reading = gate.read(lot)
@@ -98,9 +122,11 @@ def fit(
         progress: Called with what is being done, the steps done, and the steps in all.
         settings: Any setting, such as `family="weibull"`. With `life`, the reliability there is estimated too.
     """
-    loaded = load_spec(spec, settings).model_copy(update={"history": None, "plan": None})
+    loaded = load_spec(spec, settings).model_copy(update=_NO_HISTORY | {"plan": None})
+    files = load_files(loaded)
+    loaded = with_templates(loaded, files, is_fit=True)
     check_for_fit(loaded)
-    files, reading = load_files(loaded), read_lots(data, loaded, loaded.test_time, None, "fit")
+    reading = read_data(data, loaded.read_options, template_in(files), **conditions_of(loaded))
     return _written([fit_alone(loaded, files, reading, progress)], out, loaded, data)[0]
 
 

@@ -7,16 +7,12 @@ from lotgate.fitting.comparison import lots_alike, shape_alike
 from lotgate.plans.guard import Guard
 from lotgate.plans.rule import DecisionRule, NoPlan
 
-from .reading import Lot, Reading
+from .reading import Reading
 from .spec import Spec
 
 # These run on every lot, so a level of 5% would raise a false alarm every few weeks.
 _ALARM = 0.01
 _DOUBTS = ("shape-contradicted", "stated-model-rejected", "all-rejected")
-
-
-def open_questions(lots: Iterable[Lot]) -> tuple[Notice, ...]:
-    return tuple(dict.fromkeys(question.notice for lot in lots for question in lot.questions))
 
 
 def extrapolations(estimates: Iterable[Estimate]) -> Iterator[Notice]:

@@ -29,7 +29,7 @@ def fit_file(reading: Reading, spec: Spec, progress: Progress | None, is_history
     named = named or {lot.name or "": lot.data for lot in reading.lots}
     warnings = (
         *reading.warnings,
-        *checks.open_questions(reading.lots)[:_MOST_QUESTIONS],
+        *reading.notices()[:_MOST_QUESTIONS],
         *exclusion_warnings(reading.lots, " in the history" * is_history),
         *(far_conditions(strata) if strata else checks.pooled_lots(reading, analysis)),
         # Only a fit shows the plain estimates first.

@@ -19,11 +19,11 @@ from .acceleration import check_for_test
 from .fit_stage import fit_file
 from .grounds import grounds_of
 from .history import load_history, read_history
-from .inputs import Data, read_lots, read_timed
+from .inputs import Data, conditions_of, read_data, template_in, with_templates
 from .plausibility import check_against_file
 from .pooling import pooled
 from .provenance import provenance_of
-from .reading import Lot, Reading, Upload, load
+from .reading import Lot, Reading, Template, Upload, load
 from .requirement import check_rule, terms_of
 from .saved_plan import SavedPlan, thaw
 from .spec import FILE_SETTINGS, Spec
@@ -39,6 +39,7 @@ class Gate:
     """None where the model must come from each lot itself."""
     saved: SavedPlan | None
     history_as_read: Reading | None = None
+    template: Template | None = None
 
     def apart_from(self, lot: Lot) -> Gate:
         """A history of many lots that holds this one is no independent evidence on it, so it is fitted without it."""
@@ -49,7 +50,7 @@ class Gate:
             return self  # several lots with a few failures at the same readouts are alike by chance
         notice = Notice("lot-in-history", "The history holds this lot, so the model was fitted to its other lots.")
         without = replace(reading, lots=others, warnings=(*reading.warnings, notice))
-        return _gate_from(self.spec, self.provenance, without, None) if others else self
+        return _gate_from(self.spec, self.provenance, without, self.template, None) if others else self
 
     @cached_property
     def _in_history(self) -> set[LifeData]:
@@ -62,57 +63,47 @@ class Gate:
 
     def read(self, data: Data) -> Reading:
         """The lots in a file."""
-        is_counted = self.terms.rule == "count"
-        reading = self._read_for_count(data) if is_counted else read_timed(data, self.spec, self._survivors_time)
-        check_against_file(reading, self.spec, self.terms)
-        return pooled(reading) if self.spec.pool_lots else reading
-
-    def _read_for_count(self, data: Data) -> Reading:
-        chooses_time = self.terms.unit_cost is not None
-        if chooses_time and not self.basis:
+        if self.terms.rule == "count" and self.terms.unit_cost is not None and not self.basis:
             raise InputError(
                 "The cheapest plan is chosen before the test: give --history, a stated shape or a saved --plan."
             )
-        test_time = self.saved.plan.test_time if self.saved else self.terms.test_time
-        return read_lots(data, self.spec, test_time, None if chooses_time else self.terms.time)
-
-    @property
-    def _survivors_time(self) -> float | None:
-        """A sequential test may be at any point, so nothing is assumed of its survivors."""
-        if self.terms.rule == "sequential":
-            return None
-        return self.spec.test_time or (self.saved.plan.test_time if self.saved and self.saved.plan.n else None)
+        conditions = conditions_of(self.spec, self.terms, self.saved and self.saved.agreed_time)
+        reading = read_data(data, self.spec.read_options, self.template, **conditions)
+        check_against_file(reading, self.spec, self.terms)
+        return pooled(reading) if self.spec.pool_lots else reading
 
 
 def open_gate(
     spec: Spec, files: Mapping[str, Upload], history: Data | None = None, progress: Progress | None = None
 ) -> Gate:
     """`files` holds the contents of the files that the spec names; `history` is one that is no file."""
+    spec, template = with_templates(spec, files), template_in(files)
     if "plan" in files:
         spec, saved = thaw(files["plan"], spec)
         check_rule(spec, saved.plan.terms)
-        return Gate(
-            spec, saved.plan.terms, provenance_of(spec, files, {}, saved.fingerprint), None, saved.plan.basis, saved
-        )
+        provenance = provenance_of(spec, files, {}, saved.fingerprint)
+        return Gate(spec, saved.plan.terms, provenance, None, saved.plan.basis, saved, template=template)
     history = files.get("history") if history is None else history
     check_for_test(spec, has_history=history is not None)
     check_rule(spec, terms_of(spec))
-    reading = None if history is None else read_history(history, spec)
+    reading = None if history is None else read_history(history, spec, files)
     provenance = provenance_of(spec, files, {"history": reading.source} if reading else {})
-    return _gate_from(spec, provenance, reading, progress)
+    return _gate_from(spec, provenance, reading, template, progress)
 
 
-def _gate_from(spec: Spec, provenance: Provenance, history: Reading | None, progress: Progress | None) -> Gate:
+def _gate_from(
+    spec: Spec, provenance: Provenance, history: Reading | None, template: Template | None, progress: Progress | None
+) -> Gate:
     fitted = fit_file(history, spec, progress, is_history=True) if history else None
     terms, basis = grounds_of(spec, fitted.analysis if fitted else None)
-    return Gate(spec, terms, provenance, fitted, basis, None, history)
+    return Gate(spec, terms, provenance, fitted, basis, None, history, template)
 
 
 def load_files(spec: Spec) -> dict[str, Upload]:
     """The files that the spec names. A saved plan needs no history."""
-    loaders: dict[str, Callable[[Path], Upload]] = {"history": load_history, "plan": load, "logo": _load_logo}
-    wanted = [key for key in FILE_SETTINGS if getattr(spec, key) and not (key == "history" and spec.plan)]
-    return {key: loaders[key](getattr(spec, key)) for key in wanted}
+    loaders: dict[str, Callable[[Path], Upload]] = {"history": load_history, "logo": _load_logo}
+    wanted = [key for key in FILE_SETTINGS if getattr(spec, key) and not (key.startswith("history") and spec.plan)]
+    return {key: loaders.get(key, load)(getattr(spec, key)) for key in wanted}
 
 
 def _load_logo(path: Path) -> Upload:

@@ -2,22 +2,24 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePath
 
 from lotgate.fitting import InputError, Notice
 from lotgate.reports.source import Source
 
-from .inputs import Data, read_data
+from .doubts import check_fit
+from .inputs import Data, read_data, template_in
 from .output import sha256
 from .read_options import ReadOptions
-from .reading import SUFFIXES, Lot, Reading, Upload, load
+from .reading import SUFFIXES, Lot, Reading, Refusal, Upload, load
 from .reading.upload import as_text, check_length
 from .spec import Spec
 
 _FOLDER = b"lotgate history folder"
 _MOST_WARNINGS = 8
+_OF_ANOTHER_FORM = ("other-form", "column-missing", "column-new", "sheet-missing")
 _FOR_ANY_FORM = ("temperature_column", "stress_column", "mode_column", "exclude_mode")
 
 
@@ -47,23 +49,49 @@ def load_history(path: Path) -> Upload:
     return Upload(as_text(path.resolve().name), packed.getvalue())
 
 
-def read_history(data: Data, spec: Spec) -> Reading:
-    is_folder = isinstance(data, Upload) and data.content.startswith(b"PK") and data.content.endswith(_FOLDER)
-    reading = _read_folder(data, spec) if is_folder and isinstance(data, Upload) else _read_file(data, spec, spec.unit)
+def read_history(data: Data, spec: Spec, files: Mapping[str, Upload]) -> Reading:
+    """`files` holds the templates that the spec names."""
+    if isinstance(data, Upload) and data.content.startswith(b"PK") and data.content.endswith(_FOLDER):
+        reading = _read_folder(data, spec, files)
+    else:
+        reading = _read_file(data, spec, files, spec.unit, spec.history)
     notices = [Notice(each.code, f"In the history: {each.message}") for each in reading.warnings]
     return replace(reading, warnings=tuple(notices))
 
 
-def _read_file(data: Data, spec: Spec, unit: str | None) -> Reading:
-    """The reading options describe the lot's file, and the history may or may not have the same form."""
-    readings, errors = [], []
+def _read_file(data: Data, spec: Spec, files: Mapping[str, Upload], unit: str | None, path: Path | None) -> Reading:
+    """With its open questions as warnings, once none of them moves the fit."""
+    try:
+        reading = _in_its_form(data, spec, files, unit)
+        check_fit(reading)
+    except Refusal as refusal:
+        refusal.history = [str(path), *(["--unit", unit] if unit else [])]
+        refusal.proposed = refusal.proposed if path else None
+        raise
+    return replace(reading, warnings=(*reading.warnings, *reading.notices()), questions=())
+
+
+def _in_its_form(data: Data, spec: Spec, files: Mapping[str, Upload], unit: str | None) -> Reading:
+    """The template and the reading options describe the lot's file, and the history may or may not have its form."""
     # One moment for both readings, or the ages in them could differ. A fit needs each unit's own time.
-    shared = {"as_of": spec.moment().isoformat(), "clock": None, "sudden_death": None} | {
+    shared = {"as_of": spec.moment().isoformat(), "sudden_death": None} | {
         key: getattr(spec, key) for key in _FOR_ANY_FORM
     }
-    for options in dict.fromkeys(each.model_copy(update=shared) for each in (spec.read_options, ReadOptions())):
+    own = spec.read_options.model_copy(update=shared | {"clock": "unit" if spec.clock == "unit" else None})
+    plain = ReadOptions().model_copy(update=shared)
+    for key, options in (("history_template", plain), ("template", own)):
+        if (template := template_in(files, key)) and template.clock != "test" and not template.sudden_death:
+            try:
+                return read_data(data, options, template, unit=unit, purpose="history")
+            except Refusal as refusal:
+                if refusal.questions[0].code not in _OF_ANOTHER_FORM or (
+                    key == "history_template" and not _is_folder(spec)
+                ):
+                    raise
+    readings, errors = [], []
+    for options in dict.fromkeys((own.model_copy(update={"template": None}), plain)):
         try:
-            readings.append(read_data(data, options, unit, None, None, purpose="history"))
+            readings.append(read_data(data, options, unit=unit, purpose="history"))
         except InputError as error:
             errors.append(error)
     if not readings:
@@ -74,20 +102,25 @@ def _read_file(data: Data, spec: Spec, unit: str | None) -> Reading:
     return replace(readings[0], warnings=(*readings[0].warnings, notice))
 
 
-def _read_folder(folder: Upload, spec: Spec) -> Reading:
+def _is_folder(spec: Spec) -> bool:
+    return bool(spec.history and spec.history.suffix.lower() not in SUFFIXES)
+
+
+def _read_folder(folder: Upload, spec: Spec, files: Mapping[str, Upload]) -> Reading:
     readings: dict[str, Reading] = {}
     unit = spec.unit
     with zipfile.ZipFile(io.BytesIO(folder.content)) as archive:
         for name in archive.namelist():
             try:
-                readings[name] = _read_file(Upload(name, archive.read(name)), spec, unit)
-            except InputError as error:
-                raise InputError(f"In the history {folder.name}, {error}") from None
+                readings[name] = _read_file(
+                    Upload(name, archive.read(name)), spec, files, unit, spec.history and spec.history / name
+                )
+            except Refusal as refusal:
+                refusal.name = f"In the history {folder.name}, {refusal.name}"
+                raise
             unit = unit or readings[name].source.time_unit
     lots = [
-        replace(lot, name=lot.name or PurePath(name).stem, questions=lot.questions[:1])
-        for name, reading in readings.items()
-        for lot in reading.lots
+        replace(lot, name=lot.name or PurePath(name).stem) for name, reading in readings.items() for lot in reading.lots
     ]
     lots, repeated = _without_copies(lots)
     units, failures = sum(lot.data.units for lot in lots), sum(lot.data.failures for lot in lots)

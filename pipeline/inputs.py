@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from lotgate.fitting import InputError, LifeData, Notice
+from lotgate.fitting import InputError, LifeData
 from lotgate.fitting.numerics import Array
+from lotgate.plans.terms import Terms
 from lotgate.reports.source import Source
 
 from .acceleration import stress_settings
 from .read_options import ReadOptions
-from .reading import Lot, Reading, TestTimeNeeded, Upload, read
-from .reading.lives.lots import units_in_all
-from .reading.lives.records import Purpose
+from .reading import Lot, Reading, Template, Upload, read
+from .reading.apply.lots import units_in_all
+from .reading.attempts import assumed_test_time
 from .spec import Spec
 
 if TYPE_CHECKING:
@@ -30,96 +30,81 @@ Data: TypeAlias = (
 """A file, a table or its columns by name, or bare failure times."""
 
 
-def read_data(
-    data: Data,
-    options: ReadOptions,
-    unit: str | None,
-    test_time: float | None,
-    units: int | None,
-    judged_at: float | None = None,
-    timed: bool = False,
-    **conditions: Any,
-) -> Reading:
-    """`conditions` are further keywords of `read`."""
+def as_table(data: Data) -> Any:
+    """The data as something that the reader takes, or None if they are bare times."""
     if isinstance(data, Mapping):
         import pandas as pd
 
         try:
-            data = pd.DataFrame(dict(data))
+            return pd.DataFrame(dict(data))
         except ValueError as error:
             raise InputError(f"The columns do not make a table ({error}): give lists of one length.") from None
-    if isinstance(data, str | os.PathLike | Upload) or hasattr(data, "columns"):
-        table: Any = data
-        return read(
-            table, options, test_time=test_time, unit=unit, units=units, judged_at=judged_at, timed=timed, **conditions
-        )
-    for key in ("mode_column", "exclude_mode", "sudden_death"):
+    return data if isinstance(data, str | os.PathLike | Upload) or hasattr(data, "columns") else None
+
+
+def read_data(data: Data, options: ReadOptions, template: Template | None = None, **conditions: Any) -> Reading:
+    """`conditions` are the fields of the reader's `Conditions`."""
+    if (table := as_table(data)) is not None:
+        return read(table, options, template, **conditions)
+    for key in ("mode_column", "exclude_mode", "sudden_death", "template"):
         if getattr(options, key) and conditions.get("purpose") != "history":
             raise InputError(f"{key} is for a table, not for bare times: give a dict of columns, or leave it out.")
-    listed = data if isinstance(data, LifeData) else None if units and not np.size(data) else LifeData.from_times(data)
+    times: Any = data
+    units, timed = conditions.get("units"), conditions.get("timed", False)
+    listed = (
+        data if isinstance(data, LifeData) else None if units and not np.size(times) else LifeData.from_times(times)
+    )
     if units and listed:
         units = units_in_all(units, listed.failures, listed.survivors, timed, options.clock == "test")
-    return _in_memory(listed, unit, test_time, units)
+    return _in_memory(listed, units, conditions)
 
 
-def _in_memory(data: LifeData | None, unit: str | None, test_time: float | None, units: int | None) -> Reading:
-    parts = [data] if data else []
+def _in_memory(data: LifeData | None, units: int | None, conditions: Mapping[str, Any]) -> Reading:
+    unit, test_time = conditions.get("unit"), conditions.get("test_time") or conditions.get("judged_at")
+    parts, warnings = [data] if data else [], []
     listed = data.units if data else 0
     if added := (units or listed) - listed:
         if added < 0 or (data and data.survivors):
             raise InputError(f"units = {units}, but the data list {listed} units in full: leave it out.")
         if test_time is None:
-            raise TestTimeNeeded("The units not listed survived the test time: give test_time.")
+            cure = "add a row of survivors with their time" if conditions.get("is_running") else "give test_time"
+            raise InputError(f"The units not listed survived the test time: {cure}.")
+        warnings = [] if conditions.get("test_time") else [assumed_test_time(test_time)]
         parts.append(LifeData.from_times([test_time], [False], [added]))
     whole = LifeData.pooled(parts)
     source = Source(
         "data", whole.digest, "arrays in memory", whole.units, whole.failures, whole.survivors, time_unit=unit
     )
-    return Reading((Lot(whole, assumed=added),), source, (), added)
+    return Reading((Lot(whole, assumed=added),), source, tuple(warnings), added)
 
 
-def read_lots(
-    data: Data, spec: Spec, test_time: float | None, usual_time: float | None, purpose: Purpose = "lot"
-) -> Reading:
-    """`test_time` is stated or agreed; `usual_time` is the default, where the plan does not choose its own."""
-    about: dict[str, Any] = _about_the_test(spec) | {"purpose": purpose}
-    try:
-        return read_data(data, spec.read_options, spec.unit, test_time, spec.units, test_time or usual_time, **about)
-    except TestTimeNeeded:
-        if spec.units is None or usual_time is None:
-            raise
-    reading = read_data(data, spec.read_options, spec.unit, usual_time, spec.units, usual_time, **about)
-    assumed = Notice(
-        "test-time-assumed",
-        f"No test time was given, so the units without a time are taken to have survived {usual_time:g}, the "
-        "required life on test. If the test was shorter, this verdict is void: give --test-time.",
-    )
-    return replace(reading, warnings=(*reading.warnings, assumed))
-
-
-def read_timed(data: Data, spec: Spec, test_time: float | None) -> Reading:
-    """For a rule that uses every unit's time, and so has no usual one to give a survivor."""
-    try:
-        return read_data(
-            data,
-            spec.read_options,
-            spec.unit,
-            test_time,
-            spec.units,
-            timed=True,
-            pooled=bool(spec.pool_lots),
-            **_about_the_test(spec),
-        )
-    except TestTimeNeeded as error:
-        if spec.rule != "sequential":
-            raise
-        raise InputError(
-            f"{str(error).split('. ')[0].removesuffix(': give test_time.')}. The file of a sequential test must say "
-            "how long its working units have run so far: add a row of survivors with that time."
-        ) from None
-
-
-def _about_the_test(spec: Spec) -> dict[str, Any]:
+def conditions_of(spec: Spec, terms: Terms | None = None, agreed_time: float | None = None) -> dict[str, Any]:
+    """What the reader is told of the test: for a lot under its terms, or else for a fit."""
     given = {each.kind: each for each in stress_settings(spec) if each.test is not None}
     heat, stress = given.get("temperature"), given.get("stress")
-    return {"test_temperature": heat and heat.test, "stresses": stress and (stress.use or 0.0, stress.test)}
+    about = {"unit": spec.unit, "units": spec.units, "test_temperature": heat and heat.test}
+    about |= {"stresses": stress and (stress.use or 0.0, stress.test)}
+    if terms is None:
+        return about | {"purpose": "fit", "test_time": spec.test_time}
+    if terms.rule == "count":
+        test_time = agreed_time or terms.test_time
+        usual_time = None if terms.unit_cost is not None else terms.time  # the cheapest plan chooses its own
+        return about | {"test_time": test_time, "judged_at": test_time or usual_time}
+    is_running = terms.rule == "sequential"
+    test_time = None if is_running else spec.test_time or agreed_time
+    return about | {"test_time": test_time, "timed": True, "is_running": is_running, "pooled": bool(spec.pool_lots)}
+
+
+def template_in(files: Mapping[str, Upload], key: str = "template") -> Template | None:
+    return Template.from_file(files[key]) if key in files else None
+
+
+def with_templates(spec: Spec, files: Mapping[str, Upload], *, is_fit: bool = False) -> Spec:
+    """With what the templates say that bears on the plan or the fit, and not only on the reading."""
+    stated: dict[str, Any] = {}
+    if template := template_in(files):
+        stated = {"clock": template.clock, "sudden_death": template.sudden_death}
+    if of_levels := template if is_fit else template_in(files, "history_template"):
+        levels = (use for use in of_levels.columns if use.role in ("temperature", "stress"))
+        stated |= {f"{use.role}_column": use.name or str(use.number) for use in levels}
+    return spec.model_copy(update={key: value for key, value in stated.items() if getattr(spec, key) is None})

@@ -7,29 +7,28 @@ from lotgate.fitting import LifeData
 
 from .modes import by_mode
 from .reading import Lot, Reading
-from .reading.lives.lots import Question
 
 
 def pooled(reading: Reading) -> Reading:
-    lots = reading.lots
-    if len(lots) == 1:
+    if len(reading.lots) == 1 and not reading.questions:
         return reading
 
-    def if_read_as(index: int, other: Lot | None) -> Lot | None:
-        return other and _as_one([*lots[:index], other, *lots[index + 1 :]])
+    def as_one(lots: tuple[Lot, ...] | None) -> tuple[Lot, ...] | None:
+        return lots if lots is None or len(lots) == 1 else (_as_one(lots),)
 
-    # A column that was misread is so in every lot at once.
-    doubts: dict[object, list[Lot]] = {}
-    questions = []
-    for index, lot in enumerate(lots):
-        for question in lot.questions:
-            questions.append(Question(question.notice, if_read_as(index, question.other_reading)))
-            doubts.setdefault(question.notice, list(lots))[index] = question.other_reading or lot
-    questions += [
-        Question(each.notice, _as_one(doubts.pop(each.notice))) for each in questions if each.notice in doubts
-    ]
-    serials = reading.serials and replace(reading.serials, lots=0 * reading.serials.lots)
-    return replace(reading, lots=(replace(_as_one(lots), questions=tuple(questions)),), serials=serials)
+    questions = tuple(
+        replace(
+            question, lot_names=None, answers=tuple(replace(each, lots=as_one(each.lots)) for each in question.answers)
+        )
+        for question in reading.questions
+    )
+    return replace(
+        reading,
+        lots=as_one(reading.lots) or (),
+        serials=reading.serials and replace(reading.serials, lots=0 * reading.serials.lots),
+        questions=questions,
+        lots_as_proposed=as_one(reading.lots_as_proposed),
+    )
 
 
 def _as_one(lots: Sequence[Lot]) -> Lot:

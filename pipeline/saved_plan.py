@@ -48,6 +48,11 @@ class SavedPlan:
     """As they stood when it was saved, those about its history included."""
     _named: dict[str | None, Plan | TimedRule] = field(default_factory=dict, init=False, compare=False)
 
+    @property
+    def agreed_time(self) -> float | None:
+        """Each unit's time on test, unless the plan leaves open how its total is spread."""
+        return self.plan.test_time if self.plan.n else None
+
     def in_unit(self, unit: str | None) -> Plan | TimedRule:
         """A plan that was saved with no unit takes that of the lot's file."""
         if self.plan.terms.unit or not unit:

@@ -65,6 +65,7 @@ class Settings(TypedDict, total=False):
     bootstrap: int
     seed: int
     guard: bool
+    history_template: StrPath
     report: Literal["html", "pdf", "both", "none"]
     paper: Literal["a4", "letter"]
     product: str
@@ -74,12 +75,16 @@ class Settings(TypedDict, total=False):
     method: str
     tested_on: str
     logo: StrPath
-    sheet: str | int
+    template: StrPath
+    sheet: str | int | Sequence[str | int]
     encoding: str
     delimiter: str
     decimal: Literal[".", ","]
     skip_rows: int
     skip_footer: int
+    skip_labels: str | Sequence[str]
+    empty_rows: Literal["skip"]
+    hidden_rows: Literal["read", "skip"]
     layout: Literal["list", "intervals", "elapsed"]
     time_column: str | int
     status_column: str | int
@@ -99,6 +104,14 @@ class Settings(TypedDict, total=False):
     exclude_mode: str | int | Sequence[str | int]
     ignore_columns: str | int | Sequence[str | int]
     ignore_headings: str | Sequence[str]
+    ignore_remarks: str | Sequence[str]
+    failed_if: str | Sequence[str]
+    survived_from: float
+    ran_for: float
+    units_heading: str
+    fractions: str
+    times_of: Literal["each", "all"]
+    repairs: Literal["as-new"]
     failure_counts: Literal["new", "cumulative"]
     survivor_counts: Literal["repeated", "separate"]
     failure_times: Literal["exact", "readouts"]

@@ -165,6 +165,9 @@ class HistorySettings(BaseModel):
     history: Path | None = Field(
         default=None, description="Earlier life data: a file, or a folder of lots; by default the lot itself."
     )
+    history_template: Path | None = Field(
+        default=None, description="A confirmed template for the history, where its form is not the lot's."
+    )
     guard: bool = Field(default=True, description="Allow for the shape being estimated; the papers do not.")
 
 
@@ -199,4 +202,4 @@ class Spec(
         return ReadOptions.model_construct(**{name: getattr(self, name) for name in ReadOptions.model_fields})
 
 
-FILE_SETTINGS = ("history", "plan", "logo")
+FILE_SETTINGS = ("history", "plan", "logo", "template", "history_template")

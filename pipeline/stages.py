@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePath
 
 from lotgate.fitting import InputError, LifeData, Model, Notice
@@ -21,7 +22,7 @@ from lotgate.plans.terms import Terms
 from lotgate.plans.verdict import decide
 from lotgate.reports.findings import Exclusion, FitFindings, Fitted, LotFindings, PlanFindings, Provenance
 
-from . import checks
+from . import checks, doubts
 from .alternatives import alternatives
 from .fit_stage import fit_file, fit_lot
 from .gate import Gate
@@ -44,11 +45,11 @@ class _Judged:
 
 
 def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None = None) -> LotFindings:
-    """Raises `InputError` for a lot that passes only under one of the plausible readings of its file."""
+    """Raises `InputError` for a lot whose verdict differs between the plausible readings of its file."""
     gate = gate.apart_from(lot)
     judged = _judge(gate, reading, lot, progress)
     judged = _without_second_chance(gate, reading, lot, judged)
-    asked = _unsettled_questions(gate, reading, lot, judged)
+    asked = doubts.check_verdict(reading, lot, judged.decision.verdict, partial(_verdict, gate, reading))
     warnings = (*asked, *reading.warnings, *_lot_warnings(gate, lot, judged), *_plan_warnings(gate, judged.rule))
     warnings += (*stopped_later(lot.data, gate.terms), *exclusion_warnings([lot]), *gate.provenance.warnings)
     name = lot.name or PurePath(reading.source.name).stem
@@ -87,6 +88,7 @@ def fit_alone(spec: Spec, files: Mapping[str, Upload], reading: Reading, progres
         raise InputError(
             "A fit needs each unit's own running time, which --clock test hides. For an MTBF, use lotgate run."
         )
+    doubts.check_fit(reading)
     provenance = provenance_of(spec, files, {"data": reading.source})
     terms = terms_of(spec) if has_requirement(spec) else None
     fitted = fit_file(reading, spec, progress, is_history=False)
@@ -172,21 +174,8 @@ def _without_second_chance(gate: Gate, reading: Reading, lot: Lot, judged: _Judg
     return judged
 
 
-def _unsettled_questions(gate: Gate, reading: Reading, lot: Lot, judged: _Judged) -> tuple[Notice, ...]:
-    """An acceptance must hold under every other reading of the file. For any other verdict they are warnings."""
-    if judged.decision.verdict != "accept":
-        return checks.open_questions([lot])
-    for question in lot.questions:
-        if not (question.other_reading and _passes(gate, reading, question.other_reading)):
-            raise InputError(f"{question.notice.message} The lot cannot be accepted until that is settled.")
-    return ()
-
-
-def _passes(gate: Gate, reading: Reading, lot: Lot) -> bool:
-    try:
-        return _without_second_chance(gate, reading, lot, _judge(gate, reading, lot)).decision.verdict == "accept"
-    except InputError:  # such as more units than the lot holds
-        return False
+def _verdict(gate: Gate, reading: Reading, lot: Lot) -> str:
+    return _without_second_chance(gate, reading, lot, _judge(gate, reading, lot)).decision.verdict
 
 
 def _lot_warnings(gate: Gate, lot: Lot, judged: _Judged) -> tuple[Notice, ...]:

@@ -9,7 +9,7 @@ from lotgate.plans.search import rounded
 
 MISSING = "–"
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z0-9-]*)")
-_COMMAND = re.compile(rf"{_FLAG.pattern}|\blotgate (?:plan|run|fit|batch|lots|verify|disposition)\b")
+_COMMAND = re.compile(rf"{_FLAG.pattern}|\blotgate (?:plan|read|run|fit|batch|lots|verify|disposition)\b")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from ..inputs import read_lots
+from ..inputs import read_data
 from ..output import sha256
 from ..reading import Reading, Upload
 from ..settings import load_spec
@@ -81,7 +81,9 @@ def trace_old_lots(out: Path, ledger: Ledger) -> None:
     def read(name: str, copy: str, settings: str) -> Reading:
         spec = load_spec(None, json.loads(settings))
         usual_time = spec.life and spec.life / spec.acceleration
-        return read_lots(Upload(name, (out / copy).read_bytes()), spec, spec.test_time, usual_time)
+        conditions = {"unit": spec.unit, "units": spec.units, "test_time": spec.test_time}
+        upload = Upload(name, (out / copy).read_bytes())
+        return read_data(upload, spec.read_options, judged_at=spec.test_time or usual_time, **conditions)
 
     query = "SELECT decisions.* FROM untraced JOIN decisions ON id = decision ORDER BY id"
     if not (rows := ledger.connection.execute(query).fetchall()):

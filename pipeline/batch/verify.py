@@ -118,7 +118,8 @@ def _recomputed(out: Path, record: Record) -> Record:
     then = gate.spec.model_copy(update={"as_of": gate.spec.as_of or record["time"]})
     reading = replace(gate, spec=then).read(data)
     lots = {lot.name or PurePath(data.name).stem: lot for lot in reading.lots}
-    findings = decide_lot(gate, reading, lots[record["lot"]])
+    # A later release may know the header of a lot's name, where an earlier one went by the file's.
+    findings = decide_lot(gate, reading, reading.lots[0] if len(lots) == 1 else lots[record["lot"]])
     return record_of(findings.decision, Result(findings).to_dict())
 
 

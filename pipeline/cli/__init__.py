@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from . import scheduled, single
+from . import preview, scheduled, single
 from .console import tell
 
 
@@ -34,6 +34,7 @@ def _with_bare_switches(parameters: Any) -> Any:
 app = typer.Typer(cls=_Group, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     single.run,
+    preview.read,
     single.fit,
     single.plan,
     single.table,
@@ -80,6 +81,7 @@ def main() -> None:
             tell("lotgate failed through a fault of its own, and decided nothing. Please report what follows.")
             raise
         tell(f"lotgate: {error}")
+        preview.tell_command(error)
         sys.exit(2)
     finally:
         gc.freeze()  # nor need they be searched on the way out

@@ -1,11 +1,14 @@
-"""Life data from files as test labs save them, in three layers: `cells`, `table` and `lives`.
+"""Life data from files as test labs save them.
 
-What cannot be read for certain is refused, and what could mean more than was read is a `Question`.
+    bytes ─▶ cells ─▶ propose ─▶ Template + questions ─▶ apply ─▶ lives ─▶ checks
+
+A confirmed template skips the guess. Whatever could be read in another way is a `Question`.
 """
 
-from .lives.lots import Lot, Question
-from .lives.records import TestTimeNeeded
+from .lot import Lot
+from .questions import Question, Refusal, TestTimeNeeded
 from .reader import Reading, read
+from .template import Template
 from .upload import SUFFIXES, Upload, load
 
-__all__ = ["SUFFIXES", "Lot", "Question", "Reading", "TestTimeNeeded", "Upload", "load", "read"]
+__all__ = ["SUFFIXES", "Lot", "Question", "Reading", "Refusal", "Template", "TestTimeNeeded", "Upload", "load", "read"]

@@ -1,36 +1,29 @@
-"""The steps of reading, in order."""
+"""Reading a file into lots, with an account of how."""
 
 from __future__ import annotations
 
 import hashlib
 import os
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lotgate.fitting import InputError, LifeData, Notice
-from lotgate.reports.source import Source
+from lotgate.reports.source import Skipped, Source
 
 from ..read_options import ReadOptions
-from .account import Account
-from .cells.decoding import decode
-from .cells.delimited import split_text
-from .cells.frames import frame_grid, is_frame
-from .cells.grid import Grid
-from .cells.workbook import is_workbook, read_workbook
-from .lives.checks.asides import check_asides
-from .lives.checks.together import with_joint_question
-from .lives.claims import Claims
-from .lives.interpret import Interpretation, interpret
-from .lives.lots import Lot, lot_without_rows
-from .lives.records import Conditions, Purpose
-from .lives.serials import Serials
-from .table.body import columns_of
-from .table.columns import Column
-from .table.fractions import with_fractions_split
-from .table.layout import Layout, find_layout, frame_layout, trimmed
-from .table.sheets import choose_sheet
-from .upload import WORKBOOK_SUFFIXES, Upload, check_length, load
+from .apply import Applied
+from .attempts import Attempt, Outcome, Reader
+from .cells.frames import is_frame
+from .cells.source import Cells
+from .cells.values import shown
+from .checks.review import with_more_failures
+from .lot import Conditions, Lot
+from .questions import Changes, Question, Refusal
+from .serials import Serials, serials_of
+from .template import PART, Template
+from .upload import Upload, check_length, load
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,105 +39,179 @@ class Reading:
     as_of: str | None = None
     """The moment at which ages were taken, if that mattered; the setting that repeats this reading."""
     serials: Serials | None = field(default=None, compare=False, repr=False)
+    questions: tuple[Question, ...] = ()
+    """Those that are still open. A result stands only if it would be the same under every answer."""
+    proposed: Changes | None = None
+    """The settings that take every proposed answer, if they settle all."""
+    lots_as_proposed: tuple[Lot, ...] | None = None
 
     @cached_property
     def data(self) -> LifeData:
         """The units of all lots together."""
         return self.lots[0].data if len(self.lots) == 1 else LifeData.pooled(lot.data for lot in self.lots)
 
+    def rivals(self, lot: Lot) -> Iterator[tuple[Question, list[Lot] | None]]:
+        """What a lot would be under each answer that changes it, and under all together. None if that is not known."""
+        hidden = []
+        for question in self.questions:
+            others = [_counterparts(lot, answer.lots) for answer in question.answers]
+            if question.lot_names is not None and lot.name is not None and lot.name not in question.lot_names:
+                others = [each for each in others if each is not None]
+            yield from ((question, each) for each in others if each != [lot])
+            more = (sum(other.data.failures for other in each) - lot.data.failures for each in others if each)
+            hidden += [(question, most)] if (most := max(more, default=0)) > 0 else []
+        if len(self.questions) > 1 and (together := _counterparts(lot, self.lots_as_proposed)) not in (None, [lot]):
+            yield self.questions[0], together
+        if len(hidden) > 1:  # two columns may each hide other failures, as a visual and an electrical check do
+            yield (
+                hidden[0][0],
+                None if lot.stages or lot.groups else [with_more_failures(lot, sum(more for _, more in hidden))],
+            )
+
+    def notices(self, lot: Lot | None = None) -> tuple[Notice, ...]:
+        """The open questions as warnings; with a lot, those that bear on it."""
+        questions = self.questions if lot is None else (question for question, _ in self.rivals(lot))
+        return tuple(dict.fromkeys(question.notice(self.source.name) for question in questions))
+
+    def refusal(self, why: str) -> Refusal:
+        return Refusal(*self.questions, name=self.source.name, proposed=self.proposed, why=why)
+
+
+def _counterparts(lot: Lot, lots: tuple[Lot, ...] | None) -> list[Lot] | None:
+    """All of them, where the answer parts the file into other lots."""
+    return None if lots is None else [other for other in lots if other.name == lot.name] or list(lots)
+
 
 def read(
     source: str | os.PathLike[str] | Upload | pd.DataFrame,
     options: ReadOptions | None = None,
-    *,
-    test_time: float | None = None,
-    unit: str | None = None,
-    units: int | None = None,
-    judged_at: float | None = None,
-    timed: bool = False,
-    pooled: bool = False,
-    purpose: Purpose = "lot",
-    test_temperature: float | None = None,
-    stresses: tuple[float, float] | None = None,
+    template: Template | None = None,
+    **conditions: Any,
 ) -> Reading:
-    """Read life data from a path ("-" is standard input), a file's bytes or a DataFrame.
+    """Read life data from a path ("-" is standard input), a file's bytes or a DataFrame, under a template if any.
 
-    Times are converted to `unit` where the input names another. Survivors with no time survived
-    `test_time`, as did the rest of `units`, the size of each lot in a file of failures only. Failures will be
-    counted at `judged_at`, by default the test time, unless the lot is `timed`: judged by all its times.
-    `pooled` lots will be judged as one. The data of a history or a fit are split by level of stress, and those of a
-    lot are checked against the `test_temperature` and the `stresses` in use and on test.
-    Raises InputError for anything that cannot be read for certain.
+    The keywords are the fields of `Conditions`. Raises a `Refusal`, with every question, if there is no reading.
     """
-    options = options or ReadOptions()
+    reader = reader_of(source, options or ReadOptions(), template, conditions)
+    outcome = reader.outcome()
+    if outcome.first.applied is None:
+        raise outcome.first.refusal(*outcome.questions, name=name_of(reader.cells), proposed=outcome.settings)
+    return reading_of(reader, outcome, outcome.first)
+
+
+def reader_of(
+    source: str | os.PathLike[str] | Upload | pd.DataFrame,
+    options: ReadOptions,
+    template: Template | None,
+    conditions: dict[str, Any],
+) -> Reader:
     if isinstance(source, str | os.PathLike):
         source = load(source)
     if isinstance(source, Upload):
         check_length(source.name, len(source.content))
-        name, digest = source.name, hashlib.sha256(source.content).hexdigest()
-    elif is_frame(source):
-        name, digest = "DataFrame", None
-    else:
+    elif not is_frame(source):
         raise InputError(f"Life data cannot be read from a {type(source).__name__}: give a path or a DataFrame.")
-    account = Account(name)
-    try:
-        conditions = Conditions(
-            test_time, None if timed else judged_at or test_time, unit, units, timed, options.clock == "test", pooled
-        )
-        conditions = replace(conditions, purpose=purpose, test_temperature=test_temperature, stresses=stresses)
-        found, roles, time_unit = _lots(*_table(source, options, account), options, conditions, account)
-    except InputError as error:
-        raise type(error)(f"{account.name}: {error}") from None
-    lots = found.lots
-    total, failures = sum(lot.data.units for lot in lots), sum(lot.data.failures for lot in lots)
-    how = Source(
-        name=name,
-        sha256=digest,
-        format=", ".join(account.format),
-        units=total,
-        failures=failures,
-        survivors=total - failures,
-        columns={role: column.title for role, column in roles.items()},
-        codes=account.codes,
-        time_unit=time_unit,
-        skipped=tuple(sorted(account.skipped, key=lambda skipped: skipped.first)),
-        notes=tuple(account.notes),
+    if not conditions.get("timed") and not conditions.get("judged_at"):
+        conditions = conditions | {"judged_at": conditions.get("test_time")}
+    about = Conditions(**conditions, exclude_mode=options.exclude_mode, moment=options.moment())
+    return Reader(Cells(source), options, about, template)
+
+
+def name_of(cells: Cells) -> str:
+    return cells.source.name if isinstance(cells.source, Upload) else "DataFrame"
+
+
+def reading_of(reader: Reader, outcome: Outcome, attempt: Attempt) -> Reading:
+    applied, name = attempt.applied, name_of(reader.cells)
+    assert applied is not None
+    ages, lives = applied.ages, applied.rows
+    is_cut_short = ages and (
+        (lives.survived & (ages.oldest[lives.row] < lives.start)).any() or any(lot.unfinished for lot in applied.lots)
     )
-    return Reading(lots, how, tuple(account.warnings), found.added_survivors, found.as_of, found.serials)
+    as_of = ages.as_of if ages and is_cut_short else None
+    warnings = tuple(
+        Notice(notice.code, f"{name}: {notice.message}") for notice in dict.fromkeys(attempt.account.warnings)
+    )
+    return Reading(
+        applied.lots,
+        _source(reader, applied, as_of),
+        warnings,
+        applied.added_survivors,
+        as_of,
+        serials_of(applied.form),
+        outcome.questions,
+        outcome.settings,
+        outcome.proposed.applied and outcome.proposed.applied.lots,
+    )
 
 
-def _table(source: Upload | pd.DataFrame, options: ReadOptions, account: Account) -> tuple[Grid, Layout]:
-    if not isinstance(source, Upload):
-        account.format.append("DataFrame")
-        grid = frame_grid(source)
-        return grid, frame_layout(grid, options)
-    if is_workbook(source.content):
-        grid = choose_sheet(read_workbook(source.content, options), options, account)
-    elif source.name.lower().endswith(WORKBOOK_SUFFIXES) and not source.content.strip():
-        raise InputError("the workbook is empty, as a failed save leaves it. Save it again.")
-    else:
-        grid = split_text(decode(source.content, options.encoding, account), options, account)
-    grid = trimmed(grid, options, account)
-    return grid, find_layout(grid, options, account)
+def _source(reader: Reader, applied: Applied, as_of: str | None) -> Source:
+    form, cells, template = applied.form, reader.cells, applied.form.template
+    sheets = list(dict.fromkeys(part.sheet.name for part in form.origin.parts if part.sheet.name))
+    notes = list(dict.fromkeys(form.account.notes))
+    ignored = {
+        column: use
+        for column, use in form.uses.items()
+        if use.role == "ignored" and not use.modes and not use.failed_if
+    }
+    for label, names in (
+        ("Columns vouched for", [column.title for column, use in ignored.items() if "*" in use.harmless]),
+        (
+            "Columns not used",
+            [c.title for c, use in ignored.items() if "*" not in use.harmless and c.distinct and c.name != PART],
+        ),
+        (
+            "Sheets not read",
+            [repr(sheet.name) for sheet in cells.sheets(template) if sheet.name not in (*sheets, None)],
+        ),
+        ("Vouched for by --ignore-headings", [template.ignore_headings] * bool(template.ignore_headings)),
+    ):
+        notes += [f"{label}: {', '.join(map(str, names)).removesuffix('.')}."] * bool(names)
+    notes += [f"No survivor was taken to be older than it could be on {as_of}."] * bool(as_of)
+    notes += ["It was read under a confirmed template."] * bool(reader.confirmed)
+    units, failures = sum(lot.data.units for lot in applied.lots), sum(lot.data.failures for lot in applied.lots)
+    return Source(
+        name=name_of(cells),
+        sha256=hashlib.sha256(cells.source.content).hexdigest() if isinstance(cells.source, Upload) else None,
+        format=", ".join(
+            [*cells.format(template), *(f"sheet {name!r}" for name in sheets), *dict.fromkeys(form.account.format)]
+        ),
+        units=units,
+        failures=failures,
+        survivors=units - failures,
+        columns=_columns(applied),
+        codes=form.account.codes,
+        time_unit=form.time_unit,
+        skipped=_skipped(applied),
+        notes=tuple(notes),
+    )
 
 
-def _lots(
-    grid: Grid, layout: Layout, options: ReadOptions, conditions: Conditions, account: Account
-) -> tuple[Interpretation, dict[str, Column], str | None]:
-    """With the columns by role, and the unit of the times."""
-    columns = with_fractions_split(columns_of(grid, layout, options, account), options, account)
-    if columns and columns[0].cells:
-        claims = Claims(columns, layout, grid.delimiter, options, conditions, account)
-        found, roles = interpret(claims), claims.roles
-        time_unit, factor = claims.conversion.time_unit, float(claims.conversion.factor)
-    else:
-        lot = lot_without_rows(conditions)
-        account.warn("no-rows", f"it lists no units, so all {conditions.units} are taken to have survived.")
-        found, roles, time_unit, factor = Interpretation((lot,), lot.assumed), {}, conditions.unit, 1.0
-    if found.added_survivors:
-        account.notes.append(
-            f"--units added {found.added_survivors} survivors at the test time, {conditions.test_time:g}."
-        )
-    counts = [roles[role] for role in ("count", "failures") if role in roles]
-    lots = check_asides(found.lots, counts, conditions, time_unit, factor, options.ignore_headings, account)
-    return replace(found, lots=tuple(map(with_joint_question, lots))), roles, time_unit
+def _columns(applied: Applied) -> dict[str, str]:
+    roles: dict[str, list[str]] = {}
+    for column, use in applied.form.uses.items():
+        role = "id" if use.role == "number" else use.role
+        for name in [f"{role} at {use.at}" if use.at else role] * (role != "ignored") + ["mode"] * use.modes:
+            roles.setdefault(name, []).append(column.title)
+    return {role: ", ".join(titles) for role, titles in roles.items()}
+
+
+def _skipped(applied: Applied) -> tuple[Skipped, ...]:
+    form = applied.form
+    sheets = list(dict.fromkeys(part.sheet for part in form.origin.parts))
+    lines = [(sheets.index(aside.sheet), aside.line, aside.reason, aside.row) for aside in form.table.body.left_out]
+    if "count" in form and not form.all("failures", "survivors", "fraction") and form.rows:
+        unused = (form.counts(form["count"]) == 0).nonzero()[0].tolist()
+        lines += [
+            (sheets.index(form.origin.parts[form.origin.part[row]].sheet), form.origin.lines[row], "a count of 0", ())
+            for row in unused
+        ]
+    skipped: list[Skipped] = []
+    for sheet, line, reason, row in sorted(lines):
+        reason += f": {shown(row)}" * (any(row) and not reason.startswith(("--", "a rule", "the header")))
+        reason = f"sheet {sheets[sheet].name!r}, {reason}" if len(sheets) > 1 else reason
+        if skipped and (skipped[-1].reason, skipped[-1].last) == (reason, line - 1):
+            skipped[-1] = Skipped(skipped[-1].first, line, reason)
+        else:
+            skipped.append(Skipped(line, line, reason))
+    return tuple(skipped)

@@ -1,1 +1,1 @@
-"""The first layer: from bytes to a grid of cells, and what a single cell says."""
+"""From bytes to sheets of cells, and the numbers and dates that cells hold."""

@@ -1,4 +1,4 @@
-"""From a pandas DataFrame to a grid whose first row is the header."""
+"""From a pandas DataFrame to a sheet whose first row is the header."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import sys
 from typing import TYPE_CHECKING, TypeGuard
 
 from .. import limits
-from .grid import Grid
+from .sheet import Sheet
 from .values import as_cell
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def is_frame(source: object) -> TypeGuard[pd.DataFrame]:
     return pandas is not None and isinstance(source, pandas.DataFrame)
 
 
-def frame_grid(frame: pd.DataFrame) -> Grid:
+def frame_sheet(frame: pd.DataFrame) -> Sheet:
     """Rows are numbered from 1, whatever the index; a named index counts as a column."""
     limits.check_size(len(frame), frame.size, frame.shape[1])
     if any(name is not None and name not in frame.columns for name in frame.index.names):
@@ -28,7 +28,8 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     missing = "NaN" if frame.shape[1] == 1 else ""
     columns = [_cells(column, missing) for _, column in frame.items()]
     header = tuple("" if isinstance(name, int) else str(name).strip() for name in frame.columns)
-    return Grid([header, *zip(*columns, strict=True)], range(len(frame) + 1))
+    rows = list(zip(*columns, strict=True))
+    return Sheet([header, *rows], range(len(rows) + 1)) if any(header) else Sheet(rows, range(1, len(rows) + 1))
 
 
 def _cells(column: pd.Series, missing: str) -> list[str]:

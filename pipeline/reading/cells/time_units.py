@@ -4,27 +4,14 @@ import re
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-_SPELLINGS = {
-    "milliseconds": "ms msec millisecond",
-    "seconds": "s sec secs second sekunden secondes segundos сек",
-    "minutes": "min mins minute minuten minutos minuti мин 分钟",
-    "hours": "h hr hrs hour stunden heures horas час часы 小时",
-    "days": "d day tage tagen jours días dias",
-    "weeks": "wk wks week",
-    "months": "mo month",
-    "years": "y yr yrs year",
-    "cycles": "cycle cyc zyklen",
-    "km": "kilometers kilometres kilometer kilometre kms",
-    "miles": "mi mile mileage",
-    "revolutions": "rev revs revolution",
-    "operations": "ops",
-    "actuations": "actuation",
-}
-_BASES = {word: base for base, words in _SPELLINGS.items() for word in (base, *words.split())}
+from ..vocabulary import TABLES, entries, in_english
+
+_BASES = {word: base for base, words in TABLES["units"].items() for word in (base, *entries(words))}
 _SECONDS = {
     "milliseconds": Fraction(1, 1000),
     "seconds": Fraction(1),
@@ -33,12 +20,8 @@ _SECONDS = {
     "days": Fraction(86_400),
     "weeks": Fraction(604_800),
 }
-MULTIPLES = {
-    **dict.fromkeys(("hundred", "hundreds", "100s"), 100),
-    **dict.fromkeys(("thousand", "thousands", "k", "kilo", "1000", "1000s", "x1000", "000s", "1e3"), 1000),
-    **dict.fromkeys(("million", "millions", "mega", "mio", "1e6"), 1_000_000),
-}
-_MULTIPLE_NAMES = {100: "hundreds", 1000: "thousands", 1_000_000: "millions"}
+MULTIPLES = {word: int(multiple) for multiple, words in TABLES["multiples"].items() for word in entries(words)}
+_MULTIPLE_NAMES = {100: "hundreds", 1000: "thousands", 10_000: "myriads", 1_000_000: "millions"}
 
 
 @dataclass(frozen=True)
@@ -62,9 +45,13 @@ class TimeUnit:
 SECONDS = TimeUnit("seconds")
 
 
+@lru_cache(maxsize=1024)
 def known_unit(word: str) -> TimeUnit | None:
     """The unit that one word spells, such as 'hrs' or 'kilomiles'."""
-    word = word.casefold().strip("()[]. ")
+    word = in_english(word.strip("()[]. "))
+    multiple, _, rest = word.partition(" ")
+    if multiple in MULTIPLES and rest in _BASES:
+        return TimeUnit(_BASES[rest], MULTIPLES[multiple])
     if word in _BASES:
         return TimeUnit(_BASES[word])
     if word in ("mrev", "mrevs", "mcycles"):
@@ -94,7 +81,7 @@ def unit_among(words: list[str]) -> TimeUnit | None:
 
 def named_unit(label: str) -> TimeUnit:
     """The unit that a setting names, known or not."""
-    words = re.findall(r"[^\W_]+", label.casefold())
+    words = re.findall(r"[^\W_]+", in_english(label))
     return unit_among(words) or TimeUnit(" ".join(words))
 
 

@@ -1,12 +1,14 @@
-"""What a single cell looks like: a number, a date, a status word or other text."""
+"""What a single cell looks like: a number, a date or other text."""
 
 import datetime as dt
 import re
 import unicodedata
 from decimal import Decimal
 from enum import IntEnum
+from functools import lru_cache
 
-from .time_units import known_unit
+from ..vocabulary import in_english
+from .time_units import MULTIPLES, known_unit
 
 Row = tuple[str, ...]
 
@@ -25,22 +27,9 @@ class Outcome(IntEnum):
     INTERVAL = 4
 
 
-def _words(outcome: Outcome, words: str) -> dict[str, Outcome]:
-    return dict.fromkeys(words.split(", "), outcome)
-
-
-STATUS_WORDS = {
-    **_words(Outcome.FAILED, "f, fail, failed, failure, fails, dead, died, broken, exact, uncensored"),
-    **_words(Outcome.FAILED, "not censored, event, nok, not ok, ng"),
-    **_words(Outcome.SURVIVED, "s, c, p, r, survived, survive, survivor, surviving, survival, alive"),
-    **_words(Outcome.SURVIVED, "suspended, suspend, suspension, susp, censored, censor, cens, withdrawn"),
-    **_words(Outcome.SURVIVED, "right, right censored, rcensored, running, still running, working"),
-    **_words(Outcome.SURVIVED, "pass, passed, ok, runout, run out, unfailed, not failed, no failure"),
-    **_words(Outcome.SURVIVED, "did not fail, end of test, test ended, test stopped"),
-    **_words(Outcome.LEFT, "l, left, left censored, lcensored"),
-    **_words(Outcome.INTERVAL, "i, interval, interval censored, icensored"),
-}
-MISSING = frozenset({"", '""', "*", "-", "--", "–", "—", "?", ".", "na", "n/a", "nan", "null", "none"})
+MISSING = frozenset(
+    {"", '""', "*", "-", "--", "–", "—", "?", ".", "na", "n/a", "nan", "null", "none", "/", "－", "／", "―"}
+)
 
 MARKED = re.compile(
     r"(?P<before>>=?|≥|<=?|≤)?\s*"
@@ -79,15 +68,16 @@ def is_missing(cell: str) -> bool:
     return cell.casefold() in MISSING
 
 
-def is_status(cell: str) -> bool:
-    return code_of(cell) in STATUS_WORDS
+def multiple_of(suffix: str | None) -> int:
+    """1000 for the k of 100k."""
+    return MULTIPLES.get(in_english(suffix or ""), 1)
 
 
 def split_number(cell: str) -> re.Match[str] | None:
     match = MARKED.fullmatch(plain(cell)) if len(cell) <= _LONGEST_VALUE else None
-    if match and _DIGIT_GROUPS.fullmatch(match["number"]) and (not match["unit"] or known_unit(match["unit"])):
-        return match
-    return None
+    if not match or not _DIGIT_GROUPS.fullmatch(match["number"]):
+        return None
+    return match if not match["unit"] or known_unit(match["unit"]) or multiple_of(match["unit"]) > 1 else None
 
 
 def is_number(cell: str) -> bool:
@@ -110,6 +100,7 @@ def is_duration(cell: str) -> bool:
     return is_number(cell) or CLOCK.fullmatch(cell) is not None
 
 
+@lru_cache(maxsize=8192)
 def is_value(cell: str) -> bool:
     return is_duration(cell) or is_date(cell)
 
@@ -126,6 +117,21 @@ def filled(row: Row) -> list[str]:
 
 def cell_at(row: Row, index: int) -> str:
     return row[index] if index < len(row) else ""
+
+
+def label_of(row: Row) -> str:
+    """The words that a row begins with, which stay the same from lot to lot."""
+    first = re.split("[:,]", plain(next(filter(None, row), "")[:200]))[0]
+    return " ".join(re.sub(r"\d+", " ", first.casefold()).split())[:60].strip()
+
+
+def is_listed(name: str, comma_list: str | None) -> bool:
+    """The name may hold commas itself."""
+
+    def enclosed(text: str) -> str:
+        return "," + ",".join(" ".join(plain(part).casefold().split()) for part in text.split(",")) + ","
+
+    return bool(name and comma_list and enclosed(name) in enclosed(comma_list))
 
 
 def quoted(text: str) -> str:

@@ -1,17 +1,17 @@
-"""From an xlsx, xls or ods workbook to the grids of its sheets."""
+"""From an xlsx, xls or ods workbook to its sheets."""
 
 import datetime as dt
 import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
 
 from lotgate.fitting import InputError
 
-from ...read_options import ReadOptions
 from .. import limits
-from .grid import Grid
+from .appearance import appearance, as_shown
+from .sheet import Sheet
 from .values import Row, as_cell
 from .workbook_scan import OLE, ZIP, Errors, Scan, scan
 
@@ -23,41 +23,35 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP, OLE))
 
 
-@dataclass(frozen=True)
-class Workbook:
-    kind: str
-    names: list[str]
-    grids: dict[str, Grid]
-    """Of every sheet, but for those too large to read beside the one that `--sheet` names."""
-    named: str | None
-
-
-def read_workbook(content: bytes, options: ReadOptions) -> Workbook:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+def read_workbook(content: bytes) -> tuple[str, list[Sheet]]:
+    """With its kind. A sheet that is too large to read has no rows, and says so."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_refused():
         scanned = scan(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        grids = {}
+        listing = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        appearances = appearance(content, scanned.kind, [each.name for each in listing])
+        sheets = []
         cells = 0
-        named = None if options.sheet is None else _named(options.sheet, names)
-        for position, name in enumerate(names):
+        for position, each in enumerate(listing):
+            empty = Sheet([], [], each.name, len(listing) > 1, is_hidden=each.visible != SheetVisibleEnum.Visible)
             try:
-                errors = scanned.errors(name, position)
-                sheet = book.get_sheet_by_name(name)
+                errors = scanned.errors(each.name, position)
+                sheet = book.get_sheet_by_name(each.name)
                 height, width = (edge + 1 for edge in sheet.end or (-1, -1))
-                limits.check_size(height, height * width + cells * (name != named), width)
-            except InputError:
-                if named in (None, name):
-                    raise
+                limits.check_size(height, height * width + cells, width)
+            except InputError as error:
+                sheets.append(replace(empty, fault=str(error)))
                 continue
             cells += height * width
             values = sheet.to_python(skip_empty_area=False) if height else []
             rows = [tuple([_cell(value, scanned) for value in row]) for row in values]
+            seen = appearances(position)
+            rows = _with_errors(as_shown(rows, seen), errors)
             merged = sheet.merged_cell_ranges or scanned.merged.get(position, [])
-            grids[name] = Grid(_with_errors(rows, errors), range(1, len(rows) + 1), merged=merged)
-    return Workbook(scanned.kind, names, grids, named)
+            sheets.append(replace(empty, rows=rows, lines=range(1, len(rows) + 1), merged=merged, hidden=seen.hidden))
+    return scanned.kind, sheets
 
 
 def _cell(value: object, scanned: Scan) -> str:
@@ -89,15 +83,6 @@ def _damage_refused() -> Iterator[None]:
         ) from None
 
 
-def _named(wanted: str, names: list[str]) -> str:
-    for name in names:
-        if name.strip().casefold() == wanted.strip().casefold():
-            return name
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-        return names[int(wanted) - 1]
-    raise InputError(f"there is no sheet {wanted!r}. Give --sheet one of {listed(names)}.")
-
-
 def _with_errors(rows: list[Row], errors: Errors) -> list[Row]:
     for (row, column), text in errors.items():
         rows += [()] * (row + 1 - len(rows))
@@ -105,7 +90,3 @@ def _with_errors(rows: list[Row], errors: Errors) -> list[Row]:
         cells[column] = text if cells[column] in ("", "0") else cells[column]
         rows[row] = tuple(cells)
     return rows
-
-
-def listed(names: list[str]) -> str:
-    return ", ".join(map(repr, names))

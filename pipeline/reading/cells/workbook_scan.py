@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from lotgate.fitting import InputError
 
 from .. import limits
-from .grid import Place
+from .sheet import Place
 
 if TYPE_CHECKING:
     from zipfile import ZipFile
@@ -71,7 +71,7 @@ def scan(content: bytes) -> Scan:
             "Save the sheet with the data as CSV."
         )
     if "xl/workbook.xml" in archive.namelist():
-        parts = _xlsx_parts(archive)
+        parts = xlsx_parts(archive)
         book = archive.read("xl/workbook.xml")
         is_stale, from_1904 = (
             re.search(flag + rb"=[\"'](1|true)", book) is not None for flag in (b"fullCalcOnLoad", b"date1904")
@@ -83,7 +83,7 @@ def scan(content: bytes) -> Scan:
     raise InputError("it is a zip archive, but not an xlsx or ods workbook. Save the data as xlsx or CSV.")
 
 
-def _xlsx_parts(archive: ZipFile) -> dict[str, str]:
+def xlsx_parts(archive: ZipFile) -> dict[str, str]:
     """The member of the archive that holds each sheet."""
     from xml.etree.ElementTree import fromstring
 
@@ -96,7 +96,7 @@ def _xlsx_parts(archive: ZipFile) -> dict[str, str]:
     return parts
 
 
-def _column_index(letters: bytes) -> int:
+def column_index(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
 
 
@@ -107,7 +107,7 @@ def _xlsx_errors(xml: bytes, is_stale: bool) -> Errors:
     for cell in _XLSX_FILLED.finditer(xml):
         columns.add(cell[1])
         height = max(height, int(cell[2]))
-    width = max(map(_column_index, columns)) + 1
+    width = max(map(column_index, columns)) + 1
     limits.check_size(height, height * width, width)
     errors = {}
     has_zeros = is_stale and b"v>0</" in xml
@@ -115,7 +115,7 @@ def _xlsx_errors(xml: bytes, is_stale: bool) -> Errors:
         place = re.search(rb"\br=[\"']([A-Z]+)(\d+)", cell[1] or cell[2])
         if place is None:
             raise InputError("a cell holds a formula error. Mend it, or save the sheet as CSV.")
-        errors[int(place[2]) - 1, _column_index(place[1])] = (
+        errors[int(place[2]) - 1, column_index(place[1])] = (
             "#ERROR!" if cell.re is _XLSX_ERROR and cell[1] else _UNCALCULATED
         )
     return errors

@@ -29,7 +29,7 @@ def test_assumed_survivors_are_counted(read_file, content, options, assumed):
 
 
 def test_assumed_survivors_in_memory():
-    assert read_data([5.0], ReadOptions(), None, 1000, 9).lots[0].assumed == 8
+    assert read_data([5.0], ReadOptions(), test_time=1000, units=9).lots[0].assumed == 8
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_a_planned_end_is_no_failure(read_file):
 
 def test_the_moment_is_no_reading_option_of_a_history():
     history = Upload("h.csv", b"start,end,status\n2024-03-01,2024-06-01,S\n2024-03-01,2024-03-02,F\n")
-    assert read_history(history, load_spec(None, {"unit": "hours", "as_of": dt.date(2024, 3, 11)})).warnings == ()
+    assert read_history(history, load_spec(None, {"unit": "hours", "as_of": dt.date(2024, 3, 11)}), {}).warnings == ()
 
 
 def test_a_moment_that_is_no_date():

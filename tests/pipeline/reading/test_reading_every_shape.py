@@ -91,4 +91,4 @@ def test_every_shape_gives_the_lots_verdict_or_a_refusal(read_file, verdict_of, 
             if said != truth and not said.startswith("lot.csv: "):
                 # A summary of too few units is held whatever its unknown column counts, and carries the question.
                 assert (header, truth, said) == (SUMMARY, "reject", "inconclusive"), garbled
-                assert read_file(f"{','.join(garbled)}\n{body}").lots[0].questions
+                assert read_file(f"{','.join(garbled)}\n{body}").questions

@@ -60,7 +60,7 @@ SAME_LOT = {
 def test_a_lot_reads_the_same_however_it_is_saved(read_file, content):
     reading = read_file(content)
     assert reading.data == LOT
-    assert reading.warnings == reading.lots[0].questions == ()
+    assert reading.warnings == reading.questions == ()
 
 
 @pytest.mark.parametrize(

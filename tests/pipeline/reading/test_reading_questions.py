@@ -27,16 +27,16 @@ SECOND = {"status_column": 4}
 
 # The file, its settings, what the refusal must name, that cure, and the verdict that follows.
 CURED = [
-    (passes("Tulos", "huono", "hyvä"), {}, "--status-column 4", SECOND | {"failed_code": "huono"}, "reject"),
-    (passes("q", "1", "0"), {}, "--status-column 4", SECOND | {"failed_code": 1}, "reject"),
-    (passes("q", "0", "1"), {}, "--status-column 4", SECOND | {"failed_code": 0}, "reject"),
-    (passes("q", "x", ""), {}, "--status-column 4", SECOND | {"failed_code": "x", "survived_code": "blank"}, "reject"),
-    (passes("500h", "F", "P"), {}, "--status-column 4", SECOND, "reject"),
+    (passes("Tulos", "huono", "hyvä"), {}, "--failed-if", SECOND | {"failed_code": "huono"}, "reject"),
+    (passes("q", "1", "0"), {}, "--failed-if", SECOND | {"failed_code": 1}, "reject"),
+    (passes("q", "0", "1"), {}, "--failed-if", SECOND | {"failed_code": 0}, "reject"),
+    (passes("q", "x", ""), {}, "--failed-if", SECOND | {"failed_code": "x", "survived_code": "blank"}, "reject"),
+    (passes("500h", "F", "P"), {}, "--failed-if", SECOND, "reject"),
     *[
         (passes("Aika", "3{i}", good), {}, "--failed-at-column 4", {"failed_at_column": 4}, "reject")
         for good in ("", "0", "1000")
     ],
-    (passes("Actual hours", "400", "1002"), {}, "--time-column 4", {"time_column": 4}, "inconclusive"),
+    (passes("Oven hours", "400", "500"), {}, "--time-column 4", {"time_column": 4}, "inconclusive"),
     (
         passes("Start date,End date", "2024-01-01,2024-01-15", "2024-01-01,2024-02-12"),
         {"unit": "hours"},
@@ -79,11 +79,12 @@ CURED = [
     (table("Start,End", lambda i: f"{5000 + i},{5300 + i}"), {}, "--layout elapsed", {"layout": "elapsed"}, "reject"),
     ("Hours,Qty,Failed\n1000,30,1\n", {}, "--failures-column 3", {"failures_column": 3}, "reject"),
     # And good lots, whose doubt is settled the other way.
-    (passes("Kuka", "AB", "CD"), {}, "--ignore-columns 'Kuka'", {"ignore_columns": "kuka"}, "accept"),
+    (passes("Kuka", "AB", "CD"), {}, "--ignore-columns Kuka", {"ignore_columns": "kuka"}, "accept"),
     ("Hours,Status,Qty\n1000,S,15\n1500,S,15\n", {}, "separate", {"survivor_counts": "separate"}, "accept"),
     ("Hours,Status,Qty\n1100,F,9\n1500,S,21\n", {}, "--failure-times exact", {"failure_times": "exact"}, "accept"),
-    ("Total hours,Units,Failures\n1000,30,0\n", {}, "--time-column 1", {"time_column": 1}, "accept"),
-    ("Samples: 3\n" + PLAIN, {}, "--ignore-headings 'Samples'", {"ignore_headings": "Samples"}, "accept"),
+    ("Total hours,Units,Failures\n1000,30,0\n", {}, "--times-of each", {"times_of": "each"}, "accept"),
+    ("Total hours,Units,Failures\n1000,30,0\n", {}, "all units together", {"time_column": 1}, "accept"),
+    ("Samples: 3\n" + PLAIN, {}, "--ignore-headings Samples", {"ignore_headings": "Samples"}, "accept"),
     (table("Start,End", lambda i: f"{5000 + i},{5300 + i}"), {}, "intervals", {"layout": "intervals"}, "accept"),
 ]
 
@@ -114,18 +115,22 @@ def test_the_refusal_names_a_cure_that_gives_the_truth(verdict_of, content, sett
         (passes("Failure mode", "delamination", "none"), {}, "'delamination'"),
         (passes("Vf (V)", "OPEN", "3.0{i}"), {}, "'OPEN'"),
         (passes("Leakage", "yes", "no"), {}, "'yes'"),
-        (passes("Defects", "1", "0"), {}, "count failures"),
+        (passes("Defects", "1", "0"), {}, "'1' marks failures"),
         (passes("Age at entry", "900"), {}, "entered"),
         (table("Hours,Result,Temp", lambda i: f"1000,P,{(55, 125)[i % 2]}.{i % 7}"), {}, "stress levels"),
-        (table("Hours,Result,x", lambda i: f"1000,P,{(10, 20, 30, 40, 50)[i % 5]}"), {}, "stress levels"),
+        (
+            table("Hours,Result,x", lambda i: f"1000,P,{(10, 20, 30, 40, 50)[i % 5]}"),
+            {},
+            "Each level is judged by itself",
+        ),
         (
             table("Hours,x", lambda i: f"2000,{'ab'[i % 6 == 1]}"),
             {"failure_times": "exact", "status_column": "none"},
             "'x'",
         ),
         ("Qty,Hours,Yield (%),Status\n30,1000,80,Pass\n", {}, "share of units"),
-        ("Qty,Hours,x,Status\n30,1000,5/30,Pass\n", {}, "count failures"),
-        ("Hours,Units,Failures,x\n500,40,0,2\n1000,40,0,3\n", {}, "count failures"),
+        ("Qty,Hours,x,Status\n30,1000,5/30,Pass\n", {}, "counts the failures"),
+        ("Hours,Units,Failures,x\n500,40,0,2\n1000,40,0,3\n", {}, "counts further failures"),
         ("Hours,x\n250,74\n1000,64\n", FAILURES_ONLY, "units left"),
         ("Failures,Suspension time\n1,5\n", FAILURES_ONLY | {"time_column": 1}, "'Suspension time'"),
         ("Hours,Failures\n300,1\n600,2\nTotal,13\n", FAILURES_ONLY, "total of 13"),
@@ -152,7 +157,7 @@ def test_the_refusal_names_a_cure_that_gives_the_truth(verdict_of, content, sett
 def test_a_doubt_that_decides_the_verdict_stops_it(verdict_of, content, settings, named):
     said = verdict_of(content, **settings)
     assert named in said
-    assert said.endswith("cannot be accepted until that is settled.")
+    assert said.endswith("The verdict depends on the answer.")
 
 
 @pytest.mark.parametrize(
@@ -183,42 +188,41 @@ def test_a_doubt_that_decides_the_verdict_stops_it(verdict_of, content, settings
     ],
 )
 def test_harmless_extras_raise_no_question(read_file, verdict_of, content):
-    assert read_file(content, test_time=1000).lots[0].questions == ()
+    assert read_file(content, test_time=1000).questions == ()
     assert verdict_of(content) == "accept"
 
 
 def test_a_question_is_free_when_the_lot_passes_either_way(read_file, verdict_of):
     content = table("Hours,Result,q", lambda i: f"1000,Pass,{'x' * (i == 3)}", 40)
     reading = read_file(content)
-    (question,) = reading.lots[0].questions
-    assert (question.notice.code, question.other_reading.data.failures, reading.warnings) == ("column-ignored", 1, ())
+    (question,) = reading.questions
+    assert (question.code, [answer.failures for answer in question.answers]) == ("column-ignored", [1, 0])
     assert verdict_of(content) == "accept"
 
 
 def test_a_question_is_put_only_to_the_lots_that_raise_it(read_file):
-    lots = read_file("Lot,Hours,Result,Notes\nA,9,P,\nB,9,P,cracked\n").lots
-    assert [len(lot.questions) for lot in lots] == [0, 1]
+    reading = read_file("Lot,Hours,Result,Notes\nA,9,P,\nB,9,P,cracked\n")
+    assert [len(reading.notices(lot)) for lot in reading.lots] == [0, 1]
 
 
 def test_an_unknown_column_of_small_numbers_may_be_a_count(read_file):
-    (lot,) = read_file("time,status,uuni\n10,F,1\n20,F,1\n40,F,2\n").lots
-    assert [question.other_reading.data.units for question in lot.questions] == [4]
+    (question,) = read_file("time,status,uuni\n10,F,1\n20,F,1\n40,F,2\n").questions
+    assert [answer.units for answer in question.answers] == [3, 4]
 
 
 def test_failures_that_never_fall_may_be_a_running_total(read_file):
     content = "Hours,Sample size,Failures\n168,77,3\n500,77,7\n"
-    (lot,) = read_file(content).lots
-    assert (lot.data.failures, lot.questions[0].other_reading.data.failures) == (10, 7)
+    assert [answer.failures for answer in read_file(content).questions[0].answers] == [10, 7]
     for way, failures in (("new", 10), ("cumulative", 7)):
-        (lot,) = read_file(content, failure_counts=way).lots
-        assert (lot.data.failures, lot.questions) == (failures, ())
+        reading = read_file(content, failure_counts=way)
+        assert (reading.data.failures, reading.questions) == (failures, ())
 
 
 @pytest.mark.parametrize("listed", ["a, b,3", ["a, b", 3, "absent"], "2,C"])
 def test_columns_are_vouched_for_by_header_or_number(read_file, listed):
     reading = read_file('time,"a, b",c\n5,1,0\n7,0,1\n', ignore_columns=listed)
-    assert reading.lots[0].questions == ()
-    assert reading.source.notes == ("Columns vouched for by --ignore-columns: a, b, c.",)
+    assert reading.questions == ()
+    assert reading.source.notes == ("Columns vouched for: a, b, c.",)
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,7 @@ REFUSED = [
     ("A1,100\nserial,time\nA2,200\n", {}, "line 1.*may be a unit"),
     ("time,status\n100,F\n# 200,F\n", {}, "line 3"),
     ("id,failure time\nA,100\n\nid,survival time\nB,900\n", {}, "line 4"),
-    ("serial,time\nA,100\nB,200\nTotal,350\n", {}, "line 4.*--skip-footer"),
+    ("serial,time\nA,100\nB,200\nTotal,350\n", {}, "line 4.*--skip-labels total"),
     ("operator,time\nAl,100\nMax,100\n", {}, "line 3.*summary or a unit"),
     ("id,time,result\nA,1,pass\nOverall,,pass\n", {"test_time": 9}, "line 3.*summary or a unit"),
     ("status,time\nF,100\nTotals,\nfailed,1\n", {}, "line 3"),
@@ -50,7 +50,7 @@ REFUSED = [
     ("volts,status\n5,F\n", {}, "--time-column"),
     ("1 2 3\n4 5 6\n", {}, "--layout list"),
     ("Date,Time\n2024-01-01,10:30:00\n", HOURS, "time of day.*--time-column"),
-    ("time,start,end\n1,2,3\n", {}, "--time-column.*--start-column"),
+    ("time,start,end\n5,2,3\n", {}, "--time-column.*--start-column"),
     ("time\n5\n", {"status_column": "state"}, "no column 'state'.*--status-column"),
     ("time\n5\n", {"time_column": 1, "count_column": 1}, "both name"),
     ("time,n\n10,1\n20,2\n40,3\n", {}, "column 2.*--count-column"),
@@ -65,11 +65,11 @@ REFUSED = [
     ],
     ("time,event\n1,1\n2,2\n", {}, "--failed-code"),
     ("time,status\n1,yes\n2,no\n", {}, "--failed-code"),
-    ("time,failed\n1,F\n", {}, "'false'.*--failed-code"),
-    ("time,status\n1,failed\n2,faild\n", {}, "line 3.*'faild'"),
-    ("time,status\n1,failed\n2,faild\n", {"failed_code": "failed"}, "line 3.*'faild'"),
+    ("time,failed\n1,F\n", {}, "--failed-code f.*--survived-code f"),
+    ("time,status\n1,failed\n2,fald\n", {}, "line 3.*'fald'"),
+    ("time,status\n1,failed\n2,fald\n", {"failed_code": "failed"}, "line 3.*'fald'"),
     ("time,status\n1,0\n2,1\n4,2\n", {"failed_code": 1}, "--survived-code"),
-    ("time,status\n1,broke\n", {"failed_code": 1}, "line 2.*'broke'"),
+    ("time,status\n1,huono\n", {"failed_code": 1}, "line 2.*'huono'"),
     ("time,censored\n1,0\n2,1\n", {"failed_code": 1}, "opposite.*--status-column"),
     ("time,status\n1,F\n2,\n", {}, "line 3.*blank"),
     ("time,status\n,failed\n", {"test_time": 9}, "line 2.*time is missing"),
@@ -80,22 +80,20 @@ REFUSED = [
         (f"time,{name}\n1,{failed}\n9,{survived}\n9,{survived}\n", {}, "column 2.*--status-column none")
         for name, failed, survived in [
             ("flag", 1, 0),
-            ("visual", "fail", "pass"),
-            ("remark", "", "still running"),
-            ("failure mode", "crack", ""),
-            ("Zustand", "defekt", "intakt"),
+            ("tulos", "huono", "hyvä"),
         ]
     ],
+    ("time,remark\n1,\n9,still running\n9,still running\n", {}, "line 2.*blank.*--failed-code blank"),
     ("Suspension time\n200\n", {}, "survivors.*--status-column none"),
     # intervals, timestamps and units
     ("Start date,End date\n45300,45310\n", {}, "not dates.*--layout elapsed"),
     ("Start hours,Failure hours\n900,1300\n", {}, "--layout elapsed"),
     ("1000 S\n1000 S\n", {}, "line 1.*seconds or 'survived'"),
     ("start,end\n5,3\n", {}, "line 2.*before the start"),
-    ("start,end,count\n,,3\n", {}, "line 2.*neither"),
+    ("start,end,count\n,,3\n0,5,1\n", {}, "line 2.*neither"),
     ("start,end,status\n0,9,survived\n", {}, "line 2.*--layout elapsed"),
     ("start,end,status\n5,,failed\n", {}, "line 2.*no end"),
-    ("start,end\n01/02/2024,03/02/2024\n", HOURS, "line 2.*--date-order dmy or mdy"),
+    ("start,end\n01/02/2024,03/02/2024\n", HOURS, "line 2.*--date-order dmy.*--date-order mdy"),
     ("start,end\n13/02/2024,02/14/2024\n", HOURS, "line 2.*--date-order"),
     ("start,end\n2024-01-02,2024-01-01\n", HOURS, "line 2.*before the start"),
     ("start,end\n2024-01-01 00:00Z,2024-01-02 00:00\n", HOURS, "line 2.*time zone"),
@@ -116,19 +114,19 @@ REFUSED = [
     ("Hours,Sample size\n100,50\n300,50\n", {}, "units on test.*--units"),
     ("Serial,Hours\nA,5\nA,9\n", FIVE_UNITS, "line 2.*comes again"),
     ("Serial,Hours,Result,Qty\nA,5,pass,2\nA,9,pass,2\n", {}, "line 2.*comes again"),
-    ("Serial,5h,9h\nA,,fail\nB,,\n", {}, "no pass.*--survived-code blank"),
+    ("Serial,5h,9h\nA,,fail\nB,,\n", {}, "no readout records a pass.*--survived-code blank"),
     ("Lot,Qty,5h,9h\nA,77,0,1\n", {}, "may count failures"),
     ("failures,right censored\nn/a,32\n15,32\n", {}, "line 2.*time is missing"),
     ("Pass,Fail\n74,3\n", {}, "--time-column"),
     ("time\n5\n", {"time_column": 1, "ignore_columns": "time"}, "both name"),
     ("Hours,x\n500,65\n900,61\n", {"survivors_column": 2}, "--survivors-column names.*does not fit"),
     ("Test time (h),Time to failure (days)\n900,3\n900,\n", HOURS, "in days and in hours"),
-    ("Serial;500 h;1.000 h\nA;OK;OK\n", {}, "'1.000'.*--decimal"),
+    ("Serial;500 h;1.000 h\nA;OK;OK\n", {}, "'1.000 h'.*--decimal"),
     ("Unit,S1,S2\nA,pass,pass\nB,pass,fail\n", {}, "no times were found"),
     # headings
     ("Units on test: 4\ntime\n5\n", FIVE_UNITS, "line 1.*4 units, but --units is 5"),
     ("Units on test: 4\ntime\n5\n", FIVE_UNITS | {"skip_rows": 1}, "line 1.*4 units, but --units is 5"),
-    ("Sample size,40\ntime\n5\n", {}, "line 1.*40 units.*--units and --test-time"),
+    ("Sample size,40\ntime\n5\n", {}, "line 1.*40 units.*--units 40.*--test-time"),
     ("Time (h)\n5\n\nStopped after 360 minutes\n", FIVE_UNITS, "line 4.*before 9.*--test-time"),
     # the size of the lot
     ("", {}, "no units.*--units"),
@@ -144,7 +142,7 @@ REFUSED = [
 
 @pytest.mark.parametrize(("content", "options", "message"), REFUSED)
 def test_refusal_names_the_file_the_place_and_the_cure(read_file, content, options, message):
-    with pytest.raises(InputError, match=f"^lot.csv: .*{message}"):
+    with pytest.raises(InputError, match=f"(?si)^lot.csv: .*{message}"):
         read_file(content, **options)
 
 
@@ -158,7 +156,6 @@ def test_survivors_without_a_time_need_the_test_time(read_file, content, options
     ("content", "options", "code"),
     [
         ("time,status\n10,S\n20,S\n90,F\n90,F\n", {}, "codes-look-reversed"),
-        ("time\n10\n90\n90\n90\n", {}, "ties-at-last-time"),
         ("time\n1.234\n2.345\n", {}, "decimal-assumed"),
         ("remission\n1.5\n", {}, "time-column-assumed"),
         ("Hours,Units,Failures\n168,50,0\n500,40,0\n", {}, "units-withdrawn"),
@@ -170,7 +167,6 @@ def test_survivors_without_a_time_need_the_test_time(read_file, content, options
         ("time\n1\n\nOthers are still on test\n", {}, "note-skipped"),
         ("time,status\n1,F\nEnd of report\n", {}, "note-skipped"),
         ("id,time,status\nA,1,F\nB,2,F\nTotal,9,\n", {}, "totals-differ"),
-        ("time\n10\n20\n40\n70\n", {}, "last-time-is-sum"),
         ("time\n1\n2\n", {"skip_footer": 1}, "unit-skipped"),
         ("time\n", FIVE_UNITS, "no-rows"),
     ],
@@ -179,6 +175,15 @@ def test_a_doubt_is_a_warning(read_file, content, options, code):
     (warning,) = read_file(content, **options).warnings
     assert warning.code == code
     assert warning.message.startswith("lot.csv: ")
+
+
+@pytest.mark.parametrize(
+    ("content", "code", "failures"),
+    [("time\n10\n90\n90\n90\n", "ties-at-last-time", [1, 4]), ("time\n10\n20\n40\n70\n", "last-time-is-sum", [3, 4])],
+)
+def test_a_doubt_with_answers_is_a_question(read_file, content, code, failures):
+    (question,) = read_file(content).questions
+    assert (question.code, [answer.failures for answer in question.answers]) == (code, failures)
 
 
 @pytest.mark.parametrize(

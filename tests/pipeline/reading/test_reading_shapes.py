@@ -143,7 +143,7 @@ SHAPES = {
 def test_shape(read_file, content, options, lives):
     reading = read_file(content, **options)
     assert reading.data == LifeData.from_intervals(*zip(*lives, strict=True))
-    assert (reading.warnings, reading.lots[0].questions) == ((), ())
+    assert (reading.warnings, reading.questions) == ((), ())
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def test_files_as_their_authors_saved_them(name, options, units, failures, total
     data = reading.data
     assert (data.units, data.failures) == (units, failures)
     assert (data.start * data.count)[data.exact].sum() == total
-    assert reading.warnings == reading.lots[0].questions == ()
+    assert reading.warnings == reading.questions == ()
 
 
 @needs_shared
@@ -53,7 +53,7 @@ def test_the_source_accounts_for_every_line(read_file):
         (1, 1, "above the table: 'Rig 4'"),
         (2, 2, "blank"),
         (5, 6, "blank"),
-        (8, 8, "a summary: 'Total 210'"),
+        (8, 8, "no unit: 'Total 210'"),
     ]
     assert source.notes == ("Times were converted from minutes to hours.", "Columns not used: No.")
 

@@ -18,13 +18,13 @@ with (FOLDER / "_expected.csv").open(encoding="utf-8") as listing:
 # failures that follow, counted in the file by eye.
 CURES = {
     "unknown_count.csv": ("--failures-column 2", "--failures-column 2", ("reject", 77, 12)),
-    "second_status.csv": ("--status-column 4", "--status-column 4", ("reject", 30, 5)),
+    "second_status.csv": ("--failed-if 'Final test=FAIL'", "--status-column 4", ("reject", 30, 5)),
     "three_codes.csv": (
         "--status-column 2",
         "--status-column 2 --failed-code 0 --survived-code 1 --left-code -1",
         ("reject", 12, 4),
     ),
-    "late_entry.csv": ("--ignore-columns 'tl'", "--ignore-columns tl", ("inconclusive", 8, 0)),
+    "late_entry.csv": ("--ignore-columns tl", "--ignore-columns tl", ("inconclusive", 8, 0)),
     "two_voltages.csv": ("--lot-column 4", "--lot-column 4", ("reject", 70, 3)),
     "survivors_repeated.csv": ("--survivor-counts repeated", "--survivor-counts repeated", ("reject", 20, 2)),
     "found_late.csv": ("--failure-times readouts", "--failure-times readouts", ("inconclusive", 30, 0)),

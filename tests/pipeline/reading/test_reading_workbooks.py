@@ -86,8 +86,11 @@ def test_the_one_sheet_with_data_is_found(read_file, write):
 @every_kind
 def test_two_sheets_with_data_need_a_choice(read_file, write):
     content = write(First=[[5], [7]], Second=ROWS)
-    with pytest.raises(InputError, match=r"'First', 'Second'.*--sheet"):
-        read_file(content)
+    (question,) = read_file(content).questions
+    assert [(answer.changes, answer.units) for answer in question.answers] == [
+        ({"sheet": "Second"}, 32),
+        ({"sheet": "First"}, 2),
+    ]
     with pytest.raises(InputError, match="no sheet 'Third'"):
         read_file(content, sheet="Third")
     assert read_file(content, sheet="second").data == read_file(content, sheet=2).data == LOT
@@ -96,7 +99,7 @@ def test_two_sheets_with_data_need_a_choice(read_file, write):
 @every_kind
 @pytest.mark.parametrize("rows", [[["time"], [5], ["#DIV/0!"]], [["start", "end"], [0, 5], [5, "#DIV/0!"], [5, 9]]])
 def test_an_error_cell_is_not_a_blank(read_file, write, rows):
-    with pytest.raises(InputError, match=r"sheet 'Data': row 3.*formula"):
+    with pytest.raises(InputError, match=r"sheet 'Data', row 3.*formula"):
         read_file(write(Notes=NOTES, Data=rows))
 
 
@@ -223,10 +226,10 @@ def test_a_cover_sheet_is_held_against_the_settings(read_file, write):
 
 def test_a_sheet_of_failures_is_a_question_when_another_is_chosen(read_file):
     content = xlsx(Survivors=ROWS, Failures=[["time"], [5]])
-    (question,) = read_file(content, sheet="Survivors").lots[0].questions
-    assert question.other_reading is None
-    assert "sheet 'Failures'" in question.notice.message
-    assert read_file(content, sheet="Survivors", ignore_headings="Failures").lots[0].questions == ()
+    (question,) = read_file(content, sheet="Survivors").questions
+    assert question.answers[0].lots is None
+    assert "sheet 'Failures'" in question.text
+    assert read_file(content, sheet="Survivors", ignore_headings="Failures").questions == ()
 
 
 @pytest.mark.parametrize(
@@ -238,4 +241,4 @@ def test_a_sheet_of_failures_is_a_question_when_another_is_chosen(read_file):
     ],
 )
 def test_a_chosen_sheet_is_still_held_against_the_notes_on_others(read_file, other, asked):
-    assert bool(read_file(xlsx(Data=ROWS, **other), sheet="Data").lots[0].questions) == asked
+    assert bool(read_file(xlsx(Data=ROWS, **other), sheet="Data").questions) == asked

@@ -1,0 +1,110 @@
+"""The command that shows how a file is read, and keeps the answers as a template."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .console import JsonOption, SpecOption, show, show_data, tell
+from .flags import EVERY_SETTING, with_settings
+
+if TYPE_CHECKING:
+    from ..reading.preview import Preview
+
+
+@with_settings(EVERY_SETTING)
+def read(
+    data: Annotated[str, typer.Argument(help="The life data; - is standard input.", metavar="FILE")],
+    spec: SpecOption = None,
+    save_template: Annotated[
+        Path | None, typer.Option(help="Ask the questions, and keep the answers in this file.", metavar="FILE")
+    ] = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Take the proposed answers.")] = False,
+    as_json: JsonOption = False,
+    **settings: Any,
+) -> None:
+    """Show how a file is read, with every question. Exit status: 0 if there is none, else 2.
+
+    \b
+    Give the requirement too, as for run: it helps to find the times.
+      lotgate read lot.xlsx --life 1000 --unit hours
+    Confirm a form once, and use it for later lots:
+      lotgate read lot.xlsx --life 1000 --unit hours --save-template form.toml
+      lotgate run next.xlsx --life 1000 --criterion B10 --template form.toml
+    """
+    from .. import api
+    from ..output import write_files
+    from ..reading.questions import as_flags
+
+    preview = api.read(data, spec=spec, **settings)
+    if yes and preview.questions and preview.proposed is not None:
+        tell("\n".join(f"Taken as proposed: {each.text} {each.answers[0].label}." for each in preview.questions))
+        preview = preview.answered()
+    elif save_template and not yes and data != "-" and preview.questions:
+        preview = _asked(preview, as_json)
+    _show(preview, as_json)
+    if preview.questions:
+        if save_template:
+            tell(f"{save_template} was not written, as questions are open.")
+        elif preview.proposed and not as_json:
+            tell(f"To keep the answers for this form, run:\n{_command('--save-template', Path(data).stem + '.toml')}")
+        raise typer.Exit(2)
+    if save_template:
+        write_files({save_template: preview.to_template().encode()}, filter(None, (Path(data), spec)))
+        tell(
+            f"Wrote {save_template}. Use it with {as_flags({'template': str(save_template), **preview.beyond_the_template})}"
+        )
+
+
+def _show(preview: Preview, as_json: bool) -> None:
+    from lotgate.reports.preview import render_preview
+
+    from ..reading.questions import numbered
+
+    if as_json:
+        show_data(preview.to_json())
+    else:
+        show(render_preview(preview.to_dict(), numbered(preview.questions)), wide=True)
+
+
+def _asked(preview: Preview, as_json: bool) -> Preview:
+    """One at a time, since an answer may settle or raise others. It stops at one that needs the file mended."""
+    if not as_json:
+        _show(preview, as_json)
+    while preview.questions and (answers := preview.questions[0].answers):
+        letters = [chr(ord("a") + index) for index in range(len(answers))]
+        tell("\n".join(["", preview.questions[0].text, *(f"  {line}" for line in preview.questions[0].lines())]))
+        print(f"Your answer ({', '.join(letters)}; Enter takes a): ", end="", file=sys.stderr, flush=True)
+        if not (line := sys.stdin.readline()):
+            tell("\nNo answer was given. Answer in a terminal, or give --yes for the proposed answers.")
+            break
+        if (letter := line.strip().lower().rstrip(")") or "a") not in letters:
+            continue
+        if not (answer := answers[letters.index(letter)]).changes:
+            break
+        preview = preview.answered(answer)
+    return preview
+
+
+def _command(*more: str) -> str:
+    from ..reading.questions import as_command
+
+    return as_command(["lotgate", *sys.argv[1:], *more])
+
+
+def tell_command(refusal: Exception) -> None:
+    """The command that was given, with every proposed answer."""
+    from ..reading.questions import Refusal, as_command, as_words
+
+    if not isinstance(refusal, Refusal) or not refusal.proposed:
+        return
+    if refusal.history is None:
+        command = _command(*as_words(refusal.proposed))
+    else:  # the reading options are the lot's, so a history's answers go into a template of its own
+        kept = f"{Path(refusal.history[0]).stem}.template.toml"
+        confirm = as_command(["lotgate", "read", *refusal.history, "--save-template", kept, "--yes"])
+        command = f"{confirm} && {_command('--history-template', kept)}"
+    tell(f"If the proposed answers are right, run:\n{command}")

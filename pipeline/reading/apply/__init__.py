@@ -1,0 +1,96 @@
+"""The only code that turns cells into lives. It obeys a template, guesses nothing and knows no word."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..cells.columns import Indices
+from ..cells.source import Cells
+from ..lot import Conditions, Lot
+from ..template import Template
+from . import shapes, units
+from .ages import Ages, ages_of
+from .form import Form
+from .lives import Lives
+from .lots import gather_lots, time_needed, units_in_heading
+from .modes import Modes, modes_of
+from .table import sheets_of, table_of
+from .tallies import tallies
+
+
+@dataclass(frozen=True)
+class Applied:
+    form: Form
+    rows: Lives
+    """What each row says, before those of one unit are joined."""
+    log: Indices | None
+    """Each row's unit, if some have several."""
+    lives: Lives
+    ages: Ages | None
+    modes: Modes | None
+    lots: tuple[Lot, ...]
+    added_survivors: int
+
+
+def apply(cells: Cells, template: Template, conditions: Conditions) -> Applied:
+    table = table_of(cells, template)
+    if template.units_heading and not conditions.units:
+        others = [sheet for sheet in cells.sheets(template) if sheet not in sheets_of(cells, template)]
+        headings = [aside.row for aside in table.body.left_out] + [row for sheet in others for row in sheet.rows[:100]]
+        conditions = replace(conditions, units=units_in_heading(headings, template.units_heading))
+    form = Form(table, template, conditions)
+    rows, log = _as_stated(form, _timed(form, row_lives(form))) if form.rows else (Lives.of(*np.empty((2, 0))), None)
+    lives = rows.only(rows.count > 0) if log is None else units.one_per_unit(rows, log)
+    ages, modes = (ages_of(form, rows, log), modes_of(form, rows, log)) if form.rows else (None, None)
+    lots, added = gather_lots(form, lives, ages, modes)
+    if added:
+        form.account.notes.append(f"{added} survivors that are not listed were added at {form.survivors_time:g}.")
+    return Applied(form, rows, log, lives, ages, modes, lots, added)
+
+
+def row_lives(form: Form) -> Lives:
+    if form.template.layout == "list":
+        return shapes.listed_times(form)
+    if form.all("failures", "survivors", "withdrawn", "fraction"):
+        return tallies(form)
+    if "reading" in form:
+        return shapes.readings(form)
+    if any(form.uses[column].at for column in form.all("status")):
+        return shapes.readout_columns(form)
+    if "failure times" in form:
+        return shapes.two_lists(form)
+    if "failed_at" in form:
+        return shapes.failure_times(form)
+    return shapes.intervals(form) if shapes.are_bounds(form) else shapes.times(form)
+
+
+def _timed(form: Form, lives: Lives) -> Lives:
+    """With the test time for the survivors that have none."""
+    if not lives.untimed.any():
+        return lives
+    if (time := form.survivors_time) is None:
+        raise time_needed(form, f"{form.origin.at(lives.row[lives.untimed][0])}: a survivor has no time.")
+    form.account.notes.append(f"Rows of survivors with no time ({lives.untimed.sum()}) got the test time, {time:g}.")
+    return replace(lives, start=np.where(lives.untimed, time, lives.start))
+
+
+def _as_stated(form: Form, lives: Lives) -> tuple[Lives, Indices | None]:
+    """With all that the template says of the lives themselves, and each row's unit if the table is a log."""
+    template, log = form.template, None
+    lives = units.with_failure_marks(form, lives)
+    if template.times_of == "all":
+        lives = units.shared_out(form, lives)
+    if form.on_test_clock:
+        lives = units.on_test_clock(form, lives)
+    elif template.repairs:
+        lives = units.as_new(form, lives)
+    else:
+        log = units.logged_units(form, lives)
+    if template.failure_times == "readouts":
+        lives = units.found_at_readouts(lives, form.lots)
+    is_balanced = form.all("survivors", "fraction") or ("failures" in form and "count" in form)
+    if template.survivor_counts == "repeated" and log is None and not is_balanced:
+        lives = units.counted_once(lives, form.samples)
+    if template.sudden_death:
+        lives = units.with_the_rest_of_each_group(form, lives, template.sudden_death)
+    return lives, log

@@ -1,0 +1,194 @@
+"""Reading a file under some options, and again under each answer to its questions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from lotgate.fitting import InputError, Notice
+
+from ..read_options import COMMA_LISTS, ReadOptions
+from .account import Account
+from .apply import Applied, apply
+from .apply.table import sheets_of, table_of
+from .cells.source import Cells
+from .checks import check, review_of
+from .checks.headings import check_stated_unit
+from .checks.review import Review, ignoring
+from .edits import check_obeyed, merged, with_column_options, with_form_options
+from .lot import Conditions
+from .propose import propose
+from .propose.rivals import ask_about_rivals, refuse_misfits
+from .propose.rivals.columns import odd_ones_out
+from .questions import Answer, Changes, Question, Refusal, TestTimeNeeded
+from .template import Template
+
+_MOST_ROUNDS, _MOST_WORKED_OUT = 12, 20
+_OF_THE_TEST = ("clock", "test_temperature", "test_stress")
+"""Settings that change how a lot is judged, and not only what is read."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    changes: Changes
+    applied: Applied | None
+    """None if there is no reading until the questions are answered."""
+    questions: tuple[Question, ...]
+    account: Account
+    refusal: type[Refusal] = Refusal
+
+
+@dataclass(frozen=True)
+class Outcome:
+    first: Attempt
+    """Under the options as they were given."""
+    proposed: Attempt
+    """Under every proposed answer."""
+    questions: tuple[Question, ...]
+    """Those that only the proposed answers bring up as well, each with what follows from its answers."""
+    settings: Changes | None
+    """Those that take every proposed answer, beside the options given, if they leave nothing open."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    cells: Cells
+    options: ReadOptions
+    conditions: Conditions
+    confirmed: Template | None
+
+    def outcome(self) -> Outcome:
+        """Every question at once: the proposed answers are taken, round by round, until no new one comes."""
+        first = last = self.attempt({})
+        asked: dict[tuple[str, str], tuple[Question, Changes]] = {}
+        for _ in range(_MOST_ROUNDS):
+            changes = last.changes
+            for question in last.questions:
+                own = question.answers[0].changes if question.answers else {}
+                clashes = any(
+                    key not in COMMA_LISTS and last.changes.get(key) != changes.get(key) != own[key] for key in own
+                )
+                if (question.code, question.text) not in asked and not clashes:
+                    asked[question.code, question.text] = question, last.changes
+                    changes = merged(changes, own)
+            if changes == last.changes:
+                break
+            last = self.attempt(changes)
+        questions = [
+            self._worked_out(*each, first) if n < _MOST_WORKED_OUT else each[0] for n, each in enumerate(asked.values())
+        ]
+        if last.applied is None or last.questions:
+            return Outcome(first, last, tuple(questions), None)
+        given = {key: value for key in COMMA_LISTS if key in last.changes and (value := getattr(self.options, key))}
+        return Outcome(first, last, tuple(questions), merged(given, last.changes))
+
+    def under(self, changes: Changes) -> Reader:
+        edits = {key: value for key, value in changes.items() if key in ReadOptions.model_fields}
+        options, conditions = self.options, self.conditions
+        if edits:
+            options = ReadOptions.model_validate(merged(options.model_dump(exclude_none=True), edits))
+        if "units" in changes:
+            conditions = replace(conditions, units=int(changes["units"]))
+        if "test_temperature" in changes:
+            conditions = replace(conditions, test_temperature=float(changes["test_temperature"]))
+        if "test_stress" in changes and conditions.stresses:
+            conditions = replace(conditions, stresses=(conditions.stresses[0], float(changes["test_stress"])))
+        return replace(self, options=options, conditions=conditions)
+
+    def _worked_out(self, question: Question, before: Changes, first: Attempt) -> Question:
+        answers = tuple(self._followed(answer, before) for answer in question.answers)
+        if first.applied and answers and answers[0].changes and answers[0].lots:
+            counts = [
+                (sum(lot.data.units for lot in lots), sum(lot.data.failures for lot in lots))
+                for lots in (first.applied.lots, answers[0].lots)
+            ]
+            question = replace(question, is_toss_up=question.is_toss_up or counts[0] != counts[1])
+        return replace(question, answers=answers)
+
+    def _followed(self, answer: Answer, before: Changes) -> Answer:
+        """With the lots that it gives, taking the proposed answer to whatever else stands in the way."""
+        lots, changes = answer.lots, merged(before, answer.changes)
+        for _ in range(_MOST_ROUNDS if answer.changes else 0):
+            attempt = self.attempt(changes, is_checked=False)
+            if attempt.applied:
+                lots = attempt.applied.lots
+            elif (answers := attempt.questions[0].answers) and merged(changes, answers[0].changes) != changes:
+                changes = merged(changes, answers[0].changes)
+                continue
+            break
+        if lots is None:
+            return answer
+        is_judged_alike = all(answer.changes.get(key) in (None, "unit") for key in _OF_THE_TEST)
+        units, failures = sum(lot.data.units for lot in lots), sum(lot.data.failures for lot in lots)
+        return replace(answer, units=units, failures=failures, lots=lots if is_judged_alike else None)
+
+    def attempt(self, changes: Changes, *, is_checked: bool = True) -> Attempt:
+        answered = self.under(changes)
+        options, conditions = answered.options, answered.conditions
+        try:
+            return self._read(changes, options, conditions, is_checked)
+        except Refusal as error:
+            if not (
+                isinstance(error, TestTimeNeeded)
+                and conditions.units
+                and conditions.judged_at
+                and not conditions.test_time
+            ):
+                return Attempt(changes, None, error.questions, Account(), type(error))
+        except InputError as error:
+            return Attempt(changes, None, (Question("unreadable", str(error)),), Account())
+        attempt = replace(self, conditions=replace(self.conditions, test_time=conditions.judged_at)).attempt(
+            changes, is_checked=is_checked
+        )
+        attempt.account.warnings.append(assumed_test_time(conditions.judged_at))
+        return attempt
+
+    def _read(self, changes: Changes, options: ReadOptions, conditions: Conditions, is_checked: bool) -> Attempt:
+        if self.confirmed:
+            proposal, template = None, with_form_options(self.confirmed, options, self.cells)
+            template = with_column_options(
+                template, options, table_of(self.cells, template).columns, conditions.purpose
+            )
+        else:
+            proposal = propose(self.cells, options, conditions)
+            template = proposal.template
+        applied = apply(self.cells, template, conditions)
+        check_obeyed(options, applied.form, self.cells)
+        account, questions = applied.form.account, []
+        if is_checked:
+            used = sheets_of(self.cells, template)
+            others = [sheet for sheet in self.cells.sheets(template) if sheet not in used and not sheet.is_hidden]
+            review = review_of(applied, others)
+            if proposal:
+                refuse_misfits(review, proposal, options)
+            check(review, others)
+            if proposal:
+                ask_about_rivals(review, proposal, options)
+                account.warnings[:0] = proposal.account.warnings
+            else:
+                _check_under_template(review, options)
+            questions = [*(proposal.questions if proposal else ()), *review.questions]
+        return Attempt(changes, applied, tuple(questions), account)
+
+
+def assumed_test_time(time: float) -> Notice:
+    return Notice(
+        "test-time-assumed",
+        f"No test time was given, so the units without a time are taken to have survived {time:g}, the required life "
+        "on test. If the test was shorter, this verdict is void: give --test-time.",
+    )
+
+
+def _check_under_template(review: Review, options: ReadOptions) -> None:
+    if not options.file_unit:
+        check_stated_unit(review)
+    if review.template.survived_from:  # nothing else would tell of a unit that was found failed at the end
+        for column in review.unused:
+            for answer, is_likely in odd_ones_out(column, review):
+                if is_likely:
+                    review.ask(
+                        "column-ignored",
+                        f"{column} sets some survivors apart.",
+                        [column.head],
+                        answer,
+                        ignoring(column),
+                    )

@@ -1,0 +1,148 @@
+"""Numbers as people write them: decimal commas, thousands marks and the marks of survivors."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..questions import Answer, Refusal
+from .columns import Column, Floats
+from .time_units import TimeUnit, known_unit
+from .values import Outcome, Stored, is_date, is_missing, multiple_of, plain, quoted, split_number
+
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:\d*|[1-9]\d{{0,2}}([{other}'’ ])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9{mark}eE+\-]") for mark in ".,"}
+_QUANTITY = re.compile(r"[<>≥~+]? ?([-−]?[.,]?\d[\d.,'\s]*(?:[eE][-+]?\d+)?) ?(?:[^\W\d]|[°%+]){0,7}")
+_INFINITE = frozenset({"inf", "+inf", "infinity", "∞"})
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats
+    """NaN where a cell is blank or says that its value is missing."""
+    marks: NDArray[np.int8]
+    """The Outcome that a mark such as 1200+ gives."""
+    units: frozenset[TimeUnit] = frozenset()
+    """Those written after the numbers."""
+
+
+def readings(cells: Sequence[str], mark: str) -> Floats:
+    """Each cell's value under this decimal mark, or NaN."""
+    parts = ((cell, split_number(cell)) for cell in cells)
+    return np.array([_value(p, "." if type(c) is Stored else mark) if p else np.nan for c, p in parts])
+
+
+def _value(parts: re.Match[str], mark: str) -> float:
+    digits = parts["number"].replace("−", "-")
+    if not (form := _FORMS[mark].fullmatch(digits)):
+        return np.nan
+    value = float((digits.replace(form[1], "") if form[1] else digits).replace(",", "."))
+    return float(Decimal(repr(value)) * multiple_of(parts["unit"])) if parts["unit"] else value
+
+
+def values_in(column: Column, mark: str) -> Floats | None:
+    """Each row's number without its unit, under whichever mark reads it. None if a cell holds something else."""
+    cells = column.levels
+    if not all(_QUANTITY.fullmatch(cell) or is_missing(cell) for cell in cells[:10]):
+        return None
+    try:
+        if mark == "," and "." in "".join(cells):
+            raise ValueError("a point may be a thousands mark")
+        values = np.array([float((cell.replace(",", ".") if mark == "," else cell) or "nan") for cell in cells])
+    except ValueError:
+        digits = []
+        for cell in cells:
+            if not (found := _QUANTITY.fullmatch(cell)) and not is_missing(cell):
+                return None
+            digits.append(type(cell)(found[1].strip()) if found else "")
+        values = readings(digits, mark)
+        values = np.where(np.isnan(values), readings(digits, "," if mark == "." else "."), values)
+    values[np.abs(values) > 1e100] = np.nan
+    return None if np.isnan(values).all() else values[column.codes]
+
+
+def parse_numbers(column: Column, mark: str) -> Numbers:
+    if mark not in column.parsed:
+        column.parsed[mark] = _parsed(column, mark)
+    numbers: Numbers = column.parsed[mark]
+    return numbers
+
+
+def _parsed(column: Column, mark: str) -> Numbers:
+    marks = np.zeros(len(column.cells), dtype=np.int8)
+    if not _NOT_PLAIN[mark].search("".join(column.cells)):
+        try:
+            values = np.array([float(cell.replace(",", ".") or "nan") for cell in column.cells])
+        except ValueError:
+            pass  # the slow way finds the cell
+        else:
+            column.refuse_any(np.isinf(values), "{} is too large a number.")
+            return Numbers(values, marks)
+    values, units = np.full(len(column.cells), np.nan), set()
+    for row, cell in enumerate(column.cells):
+        if cell.isdecimal() and len(cell) < 20:
+            values[row] = int(cell)
+        elif parts := split_number(cell):
+            values[row] = value = _value(parts, "." if type(cell) is Stored else mark)
+            if not abs(value) < np.inf:
+                raise column.error(
+                    row,
+                    f"{quoted(cell)} is not a number where the decimal mark is {mark!r}. Write all numbers "
+                    "the same way, or correct --decimal.",
+                )
+            if parts["before"] in ("<", "<=", "≤"):
+                marks[row] = Outcome.LEFT
+            elif parts["before"] or parts["plus"] or parts["late_plus"]:
+                marks[row] = Outcome.SURVIVED
+            if parts["unit"] and (unit := known_unit(parts["unit"])):
+                units.add(unit)
+        elif cell.casefold() in _INFINITE:
+            values[row] = np.inf
+        elif not is_missing(plain(cell)):
+            raise column.error(row, _not_a_number(cell))
+    return Numbers(values, marks, frozenset(units))
+
+
+def _not_a_number(cell: str) -> str:
+    if is_date(cell):
+        return (
+            f"{quoted(cell)} is a date, not a number. Mend the cell, or name two columns of timestamps with "
+            "--start-column and --end-column."
+        )
+    if re.fullmatch(r"#[A-Z/0]+[!?]?", cell):
+        return f"the cell holds a formula with no result ({cell}). Mend it in a spreadsheet and save again."
+    return f"{quoted(cell)} is not a number. Mend it; --skip-footer skips notes at the end of a file."
+
+
+def proven_mark(columns: Sequence[Column]) -> str | tuple[Column, int] | None:
+    """The decimal mark that some cell proves, or else the first cell that could be read with either."""
+    unclear = None
+    for column in columns:
+        for row, cell in enumerate(column.cells):
+            if type(cell) is Stored or cell.isdecimal() or not (parts := split_number(cell)):
+                continue
+            fits = [mark for mark in ".," if _FORMS[mark].fullmatch(parts["number"])]
+            if len(fits) == 1:
+                return fits[0]
+            if fits and not unclear and re.search("[.,]", parts["number"]):
+                unclear = column, row
+    return unclear
+
+
+def unclear_mark(column: Column, row: int, proposed: str) -> Refusal:
+    cell = column.cells[row]
+    values = {mark: readings([cell], mark)[0] for mark in ".,"}
+    answers = [
+        Answer(f"It is {values[mark]:g}", {"decimal": "point" if mark == "." else "comma"})
+        for mark in sorted(".,", key=lambda mark: mark != proposed)
+    ]
+    problem = f"{quoted(cell)} could be {values['.']:g} or {values[',']:g}."
+    return column.error(row, problem, *answers, code="decimal-unclear")

@@ -1,0 +1,37 @@
+"""What a lot's own contents put in doubt: a remark, a colder oven, a total that differs. These run under any template."""
+
+from ..account import Aside
+from ..apply import Applied
+from ..cells.sheet import Sheet
+from . import clocks, conditions, headings, left_out, patterns, remarks
+from .review import Review
+
+_MOST_ROWS = 500
+
+
+def review_of(applied: Applied, other_sheets: list[Sheet]) -> Review:
+    asides = [aside for aside in applied.form.table.body.left_out if any(aside.row)][: 4 * _MOST_ROWS]
+    for sheet in other_sheets:
+        if not left_out.lists_units(sheet):  # such a sheet is another test, with headings of its own
+            asides += [
+                Aside(sheet, line, row, "another sheet")
+                for line, row in zip(sheet.lines, sheet.rows[:_MOST_ROWS], strict=False)
+                if any(row)
+            ]
+    return Review(applied, asides)
+
+
+def check(review: Review, other_sheets: list[Sheet]) -> None:
+    """Raises a `Refusal` for what must be settled whatever the verdict, and gathers the other questions."""
+    left_out.check_rows(review)
+    if review.rows:
+        patterns.check_patterns(review)
+        clocks.check_clocks(review)
+        remarks.check_remarks(review)
+        conditions.check_conditions(review)
+    else:
+        review.form.account.warn(
+            "no-rows", f"it lists no units, so all {review.conditions.units} are taken to have survived."
+        )
+    left_out.check_tables(review, other_sheets)
+    headings.check_headings(review)

@@ -1,0 +1,173 @@
+"""What the unused cells of a row may tell of its unit, whatever their header."""
+
+import re
+from itertools import product
+
+import numpy as np
+
+from ..apply.form import name_for_list
+from ..apply.modes import UNNAMED
+from ..cells.columns import Column, Flags, Floats, all_differ
+from ..cells.time_units import SECONDS, known_unit
+from ..cells.timestamps import possible_stamps
+from ..cells.values import Outcome, code_of, quoted
+from ..questions import Answer
+from ..vocabulary import folded, pattern
+from ..words import outcomes
+from ..words.headers import header
+from ..words.topics import topic
+from .review import Review, ignoring
+
+_NO_DIGITS = str.maketrans("", "", "0123456789")
+_MOMENT = re.compile(r"(?<![\w.,])(\d{1,3}(?:,\d{3})+|\d{1,9})(?:[.,]\d+)? ?([^\W\d]+)")
+_NEXT_NAME = re.compile(r"\d ?(?:[,;&+]| and ) ?\w")
+_DAY = 86_400
+
+
+def check_remarks(review: Review) -> None:
+    for column in review.unused:
+        if "#UNCALCULATED!" in column.levels:
+            text = (
+                f"{column} may hold anything, as its formulas were never calculated. Save the file from a spreadsheet."
+            )
+            review.ask("column-ignored", text, [column.head], Answer("The file must be saved again"), ignoring(column))
+        elif column.is_dated:
+            _check_dates(column, review)
+        elif topic(column) != "serial":
+            _check_words(column, review)
+    for column in (*review.unused, *review.form.all("id", "number")):
+        _check_several_units(column, review)
+    if (modes := review.applied.modes) and (column := review.form.modes) and column is not review.form.one("status"):
+        is_named = np.array(modes.names)[modes.codes] != UNNAMED
+        is_mode = (np.isin(modes.codes, modes.codes[review.failures > 0]) & is_named) | column.where(
+            outcomes.speaks_of_failure
+        )
+        ask_about_marks(column, review, is_mode & ~modes.excluded & (review.survivors > 0))
+
+
+def ask_about_marks(column: Column, review: Review, rows: Flags) -> None:
+    if not (rows := review.suspect(column, rows)).any():
+        return
+    row, cells = (
+        int(rows.argmax()),
+        list(dict.fromkeys(column.cells[row] for row in np.flatnonzero(rows)[:500].tolist())),
+    )
+    harmless = Answer("They tell of no failure", {"ignore_remarks": ",".join(cell or "blank" for cell in cells)})
+    answers = [review.failing(column, rows), harmless if len(cells) < 6 else ignoring(column)]
+    are_passes = all(outcomes.opening_outcome(cell) is Outcome.SURVIVED for cell in cells)
+    cell = quoted(column.cells[row]) if column.cells[row] else "a blank"
+    text = (
+        f"{column.at(row)}: {cell} may tell of a failure, but the row was read as passing; such rows are {rows.sum()}."
+    )
+    review.ask("column-ignored", text, column.cells_at(rows), *(answers[::-1] if are_passes else answers), rows=rows)
+
+
+def _check_words(column: Column, review: Review) -> None:
+    """No header can vouch for a cell that says 'cracked'."""
+    rows = np.zeros(review.rows, bool)
+    stems = set("\n".join(column.distinct).translate(_NO_DIGITS).split("\n"))
+    if outcomes.may_speak_of_failure("\n".join(stems)) or (
+        len(stems) < 50 and Outcome.FAILED in map(_whole_word, stems)
+    ):
+        # 'Ground fault interrupter' names a product, on every row or under a header that says so.
+        is_name = topic(column) == "label" or (len(column.levels) == 1 and review.rows > 4)
+        rows = column.where(_is_bare_failure if is_name else _tells_of_failure)
+    if header(column).true_means and topic(column) is None and not review.counts_failures:
+        says_failed = header(column).true_means is Outcome.FAILED
+        rows |= column.where(lambda cell: outcomes.truth_of(cell) is says_failed)
+    if topic(column) == "note":
+        # A note that names an earlier moment may say, in any language, that the unit ended then.
+        moments = [0.0 if cell in ("F", "f", "X", "x", "✗") else _moment(cell, review) for cell in column.levels]
+        rows |= np.array(moments)[column.codes] < review.seen
+        if (more := _numbers(column, "more") * column.where(outcomes.speaks_of_failure)).any():
+            answer = review.failing_more("They must be added to the failures in the file", more)
+            review.ask(
+                "column-ignored",
+                f"{column} may tell of further failures.",
+                column.cells_at(more > 0),
+                answer,
+                ignoring(column),
+            )
+    ask_about_marks(column, review, rows)
+
+
+def _whole_word(cell: str) -> Outcome | None:
+    return outcomes.outcome_of(cell) if len(cell) > 2 and code_of(cell) not in ("exact", "event") else None
+
+
+def _tells_of_failure(cell: str) -> bool:
+    return outcomes.speaks_of_failure(cell) or _whole_word(cell) is Outcome.FAILED
+
+
+def _is_bare_failure(cell: str) -> bool:
+    is_surname = len(cell) < 3 and not cell.isupper() and cell.isascii()  # Ng and Ko
+    return outcomes.speaks_of_failure(cell) and (len(cell.split()) == 1 or "failed" in cell.lower()) and not is_surname
+
+
+def _moment(cell: str, review: Review) -> float:
+    for number, word in _MOMENT.findall(cell):
+        if (unit := known_unit(word)) and (factor := review.factor_of(unit)) and not outcomes.is_routine(cell):
+            return float(number.replace(",", "")) * factor
+    return np.inf
+
+
+def _numbers(column: Column, name: str) -> Floats:
+    found = (pattern(name).search(folded(cell)) for cell in column.levels)
+    return np.array([float(match[1]) if match else 0.0 for match in found])[column.codes]
+
+
+def _check_several_units(column: Column, review: Review) -> None:
+    """In a list of failures, a row may stand for '4 units', or for 'A1, A2, A3'."""
+    if not review.lists_failures_only or review.form.all("count", "failures") or column.is_dated:
+        return
+    count = _numbers(column, "several")
+    if topic(column) in (None, "serial", "unit", "place") and not column.is_numeric:
+        count = np.maximum(
+            count, np.array([len(_NEXT_NAME.findall(cell)) + 1.0 for cell in column.levels])[column.codes]
+        )
+    if (count > 1).any():
+        answer = review.failing_more("Each unit needs a row of its own, or the file a count", np.maximum(count - 1, 0))
+        text = f"{column} may stand for several units on a row."
+        review.ask("column-ignored", text, column.cells_at(count > 1), answer, ignoring(column))
+
+
+def _check_dates(column: Column, review: Review) -> None:
+    if header(column).role == "start" or topic(column) == "label":
+        return
+    blank, clean = column.blank, review.clean
+    if blank.any() and clean.any() and blank[clean].mean() >= 0.3:
+        # Beside dates on a few rows only, a time that every row shares is only the test's length.
+        is_late = (
+            ~blank
+            & ~clean
+            & (review.lives.start.max() <= np.bincount(review.lives.row, review.lives.start, review.rows))
+        )
+        if (dated := review.suspect(column, ~blank) | is_late).any():
+            answer = Answer("They are, and those units failed", {"failed_if": f"{name_for_list(column)}=*"})
+            if review.counts_failures or is_late.any():
+                answer = review.failing_more("They are, and those units need their own times", dated.astype(float))
+            text = f"{column} was not used, but it may hold the dates of failures."
+            review.ask("column-ignored", text, column.cells_at(dated), answer, ignoring(column), rows=dated)
+    is_of_readouts = review.applied.log is not None or (review.counts_failures and not all_differ(review.form.lots))
+    start, factor = review.form.one("started"), review.form.time_unit and review.factor_of(SECONDS)
+    if header(column).role == "end" and start and factor and not is_of_readouts:
+        _check_spans(start, column, factor, review)
+
+
+def _check_spans(start: Column, end: Column, factor: float, review: Review) -> None:
+    """Under any order of day and month, and with a day to spare, the dates leave less time than is stated."""
+
+    def seconds(column: Column) -> list[Floats]:
+        readings = possible_stamps(column, review.template.date_order)
+        return [
+            np.array([each[c].timestamp() if c in each else np.nan for c in column.levels])[column.codes]
+            for each in readings
+        ]
+
+    longest = np.full(review.rows, np.nan)
+    for first, last in product(seconds(start), seconds(end)):
+        longest = np.fmax(longest, np.maximum(last - first, 0.0))
+    if (is_short := (longest + _DAY) * factor < review.seen).any():
+        answer = Answer("The dates give the lives", {"start_column": start.number, "end_column": end.number})
+        text = f"{start} and {end} show that some units ran for less than their time."
+        review.ask("column-ignored", text, end.cells_at(is_short), answer, ignoring(end), rows=is_short)

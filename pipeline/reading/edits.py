@@ -1,0 +1,214 @@
+"""The reading options as edits to a template, whether it is being proposed or was confirmed."""
+
+import re
+from collections.abc import Sequence
+from typing import get_args
+
+from lotgate.fitting import InputError
+
+from ..read_options import COMMA_LISTS, FormOptions, ReadOptions
+from .apply.form import Form, paired
+from .apply.header import key_of
+from .cells.columns import Column, listed
+from .cells.source import Cells
+from .cells.values import code_of, is_listed, quoted
+from .lot import Purpose
+from .questions import Changes, as_flags
+from .template import Code, Role, Template, Use
+
+_NAMEABLE: list[Role] = [role for role in get_args(Role) if f"{role}_column" in ReadOptions.model_fields]
+_CODES: dict[str, Code] = {"failed_code": "failed", "survived_code": "survived", "left_code": "failed before the time"}
+_DISPLACED: dict[Role, tuple[Role, ...]] = {
+    "time": ("start", "end", "reading"),
+    "start": ("time",),
+    "end": ("time",),
+    "id": ("number",),
+    "survivors": ("withdrawn",),
+}
+
+
+def merged(first: Changes, second: Changes) -> Changes:
+    """The comma lists add up."""
+    lists = {key: f"{first[key]},{second[key]}" for key in COMMA_LISTS if first.get(key) and key in second}
+    return {**first, **second, **lists}
+
+
+def with_form_options(template: Template, options: ReadOptions, cells: Cells) -> Template:
+    """The edits that need no column to be known."""
+    stated = {key: value for key in FormOptions.model_fields if (value := getattr(options, key)) is not None}
+    lists = {key: old for key in stated if key in COMMA_LISTS and (old := getattr(template, key))}
+    template = template.changed(**merged(lists, stated))
+    if options.sheet is None or cells.text is not None or cells.is_frame:
+        return template
+    names = [str(sheet.name) for sheet in cells.sheets(template)]
+    wanted = [options.sheet] if key_of(options.sheet) in map(key_of, names) else options.sheet.split(",")
+    chosen = tuple(dict.fromkeys(_sheet(name, names) for name in wanted))
+    return template.changed(sheets=chosen, other_sheets=tuple(name for name in names if name not in chosen))
+
+
+def _sheet(wanted: str, names: list[str]) -> str:
+    for name in names:
+        if key_of(name) == key_of(wanted):
+            return name
+    if wanted.strip().isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"there is no sheet {wanted!r}. Give --sheet one of {', '.join(map(repr, names))}.")
+
+
+def settled_roles(options: ReadOptions) -> list[Role]:
+    """Those that an option has filled or left empty."""
+    return [role for role in _NAMEABLE if getattr(options, f"{role}_column") is not None]
+
+
+def with_column_options(
+    template: Template, options: ReadOptions, columns: Sequence[Column], purpose: Purpose
+) -> Template:
+    """The edits to the columns' uses and to the codes."""
+    uses, missing = paired(columns, template.columns)
+    named = _named_columns(options, columns, purpose)
+    vouched = [c for c in columns if _is_among(c.name, c.number, options.ignore_columns, columns)]
+    for column in named.values():
+        flags = [flag_of(role) for role in named if named[role] is column] + ["--ignore-columns"] * (column in vouched)
+        if len(flags) > 1:
+            raise InputError(f"{' and '.join(flags)} both name {column}. Give each its own column.")
+
+    def edit(column: Column, **fields: object) -> None:
+        uses[column] = uses.get(column, use_of(column)).model_copy(update=fields)
+
+    for role in settled_roles(options):
+        displaced = (role, *(_DISPLACED.get(role, ()) if role in named or role == "id" else ()))
+        for column in [column for column, use in uses.items() if use.role in displaced]:
+            edit(column, role="ignored", at=None)
+    for role, column in named.items():
+        edit(column, role=role, at=None)
+    for column in vouched:
+        edit(column, role="ignored", at=None, failed_if=(), harmless=("*",))
+    if options.mode_column is not None:
+        is_absent = purpose == "history" and not _is_there(columns, options.mode_column)
+        modes = (
+            None
+            if is_absent or options.mode_column.casefold() == "none"
+            else find(columns, "mode", options.mode_column)
+        )
+        for column in {*uses, *filter(None, [modes])}:
+            edit(column, modes=column is modes)
+    for column, cell in _failure_marks(options.failed_if, columns):
+        edit(column, failed_if=(*uses.get(column, Use()).failed_if, cell))
+    kept = [use for use in missing if not _is_among(use.name, use.number, options.ignore_columns, ())]
+    status = (options.status_column or "").casefold()
+    return template.changed(
+        columns=(*(uses[column] for column in columns if column in uses), *kept),
+        codes=template.codes | stated_codes(options),
+        all_failed=status == "none" if status else template.all_failed,
+    )
+
+
+def use_of(column: Column) -> Use:
+    return Use(name=column.name, number=None if column.name else column.number)
+
+
+def flag_of(role: str) -> str:
+    return f"--{role.replace('_', '-')}-column"
+
+
+def stated_codes(options: ReadOptions) -> dict[str, Code]:
+    stated: dict[str, Code] = {}
+    for key, meaning in _CODES.items():
+        for code in map(code_of, filter(str.strip, (getattr(options, key) or "").split(","))):
+            if stated.setdefault(code, meaning) != meaning:
+                other = next(each for each in _CODES if _CODES[each] == stated[code])
+                raise InputError(f"{as_flags({other: code})} and {as_flags({key: code})} both name {quoted(code)}.")
+    return stated
+
+
+def _named_columns(options: ReadOptions, columns: Sequence[Column], purpose: Purpose) -> dict[Role, Column]:
+    named = {}
+    for role in settled_roles(options):
+        name = getattr(options, f"{role}_column")
+        # One spec serves the lots and their history, and a lot needs no column of stress.
+        is_optional = purpose == "lot" and role in ("temperature", "stress")
+        if name.casefold() != "none" and not (is_optional and not _is_there(columns, name)):
+            named[role] = find(columns, role, name)
+    if "time" in named and named.keys() & {"start", "end"}:
+        raise InputError("give either --time-column, or --start-column and --end-column, not both.")
+    return named
+
+
+def _is_among(name: str, number: int | None, wanted: str | None, columns: Sequence[Column]) -> bool:
+    """A spec serves many files, so a name that this one lacks is no error."""
+    by_number = is_listed(str(number), wanted) and all(column.name != str(number) for column in columns)
+    return by_number or is_listed(name, wanted) or is_listed(_bare(name), wanted)
+
+
+def _failure_marks(marks: str | None, columns: Sequence[Column]) -> list[tuple[Column, str]]:
+    if marks and not re.match(r"[^,=]+=", marks):
+        raise InputError(f"--failed-if {quoted(marks)} names no column. Write it as in Remarks=cracked.")
+    pairs = (mark.split("=", 1) for mark in re.split(r",(?=[^,=]+=)", marks or "") if mark)
+    return [(find(columns, "failed-if", name), cell.strip()) for name, cell in pairs]
+
+
+def _is_there(columns: Sequence[Column], name: str) -> bool:
+    """A number says nothing of which column it means in another kind of file."""
+    return not name.isdecimal() and bool(_matching(columns, name))
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"\s*[(\[].*?[)\]]", "", name) or name
+
+
+def _matching(columns: Sequence[Column], name: str) -> list[Column]:
+    def words(text: str) -> set[str]:
+        return set(re.findall(r"[^\W_]+", key_of(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))))
+
+    return (
+        [column for column in columns if key_of(column.name) == key_of(name)]
+        or [column for column in columns if name.strip() == str(column.number)]
+        or [column for column in columns if words(name) and words(_bare(column.name)) == words(name)]
+    )
+
+
+def find(columns: Sequence[Column], role: str, name: str) -> Column:
+    flag = "--failed-if" if role == "failed-if" else flag_of(role)
+    if not (found := _matching(columns, name)):
+        raise InputError(f"there is no column {quoted(name)}. Give {flag} one of: {listed(columns)}.")
+    if len(found) > 1:
+        raise InputError(f"each of {listed(found)} has that name. Give {flag} its number.")
+    return found[0]
+
+
+def check_obeyed(options: ReadOptions, form: Form, cells: Cells) -> None:
+    """An option that the table's shape has no place for is refused. One about what the file lacks gets a warning."""
+    counts = bool(form.all("failures", "survivors", "withdrawn", "fraction"))
+    is_list = form.template.layout == "list"
+    has_no_rows_of_units = counts or is_list or "failure times" in form
+    unmet = {
+        "status_column": "status" in form and has_no_rows_of_units,
+        "count_column": "count" in form and (is_list or "failure times" in form),
+        "failures_column": is_list and "failures" in form,
+        "survivors_column": is_list and bool(form.all("survivors", "withdrawn")),
+        "failed_at_column": "failed_at" in form and has_no_rows_of_units,
+        "start_column": is_list and "start" in form,
+        "end_column": is_list and "end" in form,
+        "layout": options.layout in ("intervals", "elapsed") and "start" not in form,
+        "failure_counts": options.failure_counts == "cumulative" and not counts and "count" in form,
+        "survived_from": counts or bool(form.all("status", "failed_at", "failure times")),
+        "repairs": form.on_test_clock,
+    }
+    for key in (key for key in unmet if unmet[key] and getattr(options, key) is not None and form.rows):
+        shape = ", ".join(f"{column.title} as {use.role}" for column, use in form.uses.items() if use.role != "ignored")
+        given = as_flags({key: getattr(options, key)})
+        raise InputError(f"{given} does not fit a table that is read with {shape}. Leave it out, or name the columns.")
+    lacking = {
+        "sheets": (cells.text is not None or cells.is_frame, ("sheet", "hidden_rows")),
+        "text to decode or split": (cells.text is None, ("encoding", "delimiter")),
+        "status column": ("status" not in form, tuple(_CODES)),
+        "column of failures": (not counts, ("failure_counts",)),
+        "cells such as 1/77": ("fraction" not in form, ("fractions",)),
+    }
+    for what, (lacks, keys) in lacking.items():
+        if (
+            lacks
+            and form.rows
+            and (given := as_flags({key: value for key in keys if (value := getattr(options, key))}))
+        ):
+            form.account.warn("option-unused", f"it has no {what}, so {given} changes nothing.")

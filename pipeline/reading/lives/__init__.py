@@ -1,1 +1,0 @@
-"""The third layer: from a table to the lives of units, with a question for all that could mean more."""

@@ -1,1 +1,0 @@
-"""Whether the file could mean something other than what was read."""

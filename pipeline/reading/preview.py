@@ -1,0 +1,177 @@
+"""A file as it is read, for a person to confirm: the roles of its columns, its units, and all that is left out."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lotgate.fitting import InputError
+from lotgate.plans.lot_sample import FailureCount
+
+from ..read_options import ReadOptions
+from .apply import Applied
+from .attempts import Outcome, Reader
+from .cells.values import is_value
+from .edits import merged
+from .questions import Answer, Changes, Question, as_flags
+from .reader import name_of, reading_of
+from .template import Template
+
+_MOST_ROWS = 1_000
+_MOST_HARMLESS = 50
+
+
+@dataclass(frozen=True, repr=False)
+class Preview:
+    """What `lotgate read` shows. Where there is no reading without an answer, it shows that of the proposed ones."""
+
+    _reader: Reader
+    _outcome: Outcome
+    _answered: Changes
+
+    @classmethod
+    def of(cls, reader: Reader) -> Preview:
+        return cls(reader, reader.outcome(), {})
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return self._outcome.questions
+
+    @property
+    def units(self) -> int | None:
+        return self._applied and sum(lot.data.units for lot in self._applied.lots)
+
+    @property
+    def failures(self) -> int | None:
+        return self._applied and sum(lot.data.failures for lot in self._applied.lots)
+
+    @property
+    def proposed(self) -> Changes | None:
+        """The settings that take every proposed answer, if they settle all."""
+        return self._outcome.settings
+
+    @property
+    def beyond_the_template(self) -> Changes:
+        """The settings among the answers that describe one test, and so are not kept."""
+        return {key: value for key, value in self._answered.items() if key not in ReadOptions.model_fields}
+
+    def answered(self, *answers: Answer) -> Preview:
+        """The file as it is read with these answers; with none, with all the proposed ones."""
+        changes = self.proposed if not answers else {}
+        for answer in answers:
+            changes = merged(changes, answer.changes) if changes is not None and answer.changes else None
+        if changes is None:
+            raise InputError(
+                f"{name_of(self._reader.cells)} must be mended first, or its questions answered otherwise."
+            )
+        reader = self._reader.under(changes)
+        return Preview(reader, reader.outcome(), merged(self._answered, changes))
+
+    def to_template(self) -> str:
+        """The text of the template. Every question must have been answered."""
+        if self.questions or (applied := self._applied) is None:
+            raise InputError(f"{name_of(self._reader.cells)} has open questions, so no template is saved.")
+        form, template = applied.form, applied.form.template
+        if form.all("time", "failed_at", "failure times") or template.ran_for:
+            is_by_the_clock = any(":" in cell for column in form.all("time") for cell in column.cells[:50])
+            template = template.changed(
+                file_unit=template.file_unit or (None if is_by_the_clock else form.conditions.unit)
+            )
+        for column, use in form.uses.items():
+            # Only the words that were seen are harmless, so that a later lot's remark is still asked about.
+            if "*" in use.harmless and len(column.distinct) <= _MOST_HARMLESS and not column.mostly(is_value):
+                narrow = use.model_copy(update={"harmless": tuple(column.distinct)})
+                narrowed = template.changed(columns=tuple(narrow if each is use else each for each in template.columns))
+                template = template if self._asks(narrowed) else narrowed
+        return template.to_toml()
+
+    def _asks(self, template: Template) -> bool:
+        return bool(replace(self._reader, options=ReadOptions(), confirmed=template).attempt({}).questions)
+
+    @property
+    def _applied(self) -> Applied | None:
+        return self._outcome.first.applied or self._outcome.proposed.applied
+
+    def to_dict(self) -> dict[str, Any]:
+        outcome, applied = self._outcome, self._applied
+        found: dict[str, Any] = {
+            "format": 1,
+            "name": name_of(self._reader.cells),
+            "confirmed": bool(self._reader.confirmed),
+        }
+        found |= {
+            "units": self.units,
+            "failures": self.failures,
+            "as_proposed": bool(applied and not outcome.first.applied),
+        }
+        found |= {"questions": [question.to_dict() for question in self.questions], "proposed": self.proposed}
+        if applied is None:
+            return found | {
+                "source": None,
+                "test_time": None,
+                "lots": [],
+                "columns": [],
+                "rows": [],
+                "left_out": [],
+                "warnings": [],
+            }
+        reading = reading_of(self._reader, outcome, outcome.first if outcome.first.applied else outcome.proposed)
+        form, test_time = applied.form, applied.form.conditions.judged_at
+        left_out = sorted(form.table.body.left_out, key=lambda aside: (str(aside.sheet.name), aside.line))
+        return found | {
+            "source": json.loads(json.dumps(asdict(reading.source))),
+            "test_time": test_time,
+            "lots": [
+                {"name": lot.name, "units": lot.data.units, "failures": lot.data.failures}
+                | {"failures_by_test_time": test_time and FailureCount.of(lot.data, test_time).failures}
+                for lot in applied.lots
+            ],
+            "columns": [
+                {"number": column.number, "name": column.name, "cell": column.head.to_dict(), "role": use.role}
+                | {"at": use.at, "modes": use.modes, "failed_if": list(use.failed_if)}
+                for column, use in form.uses.items()
+            ],
+            "rows": _rows(applied),
+            "left_out": [
+                {"cell": each.cell.to_dict(), "reason": each.reason, "text": each.text}
+                for each in left_out
+                if each.text
+            ],
+            "warnings": [asdict(warning) for warning in reading.warnings],
+        }
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1, ensure_ascii=False) + "\n"
+
+    def __repr__(self) -> str:
+        counts = "no reading" if self.units is None else f"{self.units} units, {self.failures} failed"
+        also = f"; give {as_flags(self.beyond_the_template)}" if self.beyond_the_template else ""
+        return f"Preview({name_of(self._reader.cells)}: {counts}, {len(self.questions)} questions{also})"
+
+
+def _rows(applied: Applied) -> list[dict[str, Any]]:
+    """Each with the units that it gives. Of a long table, the first and the last."""
+    form, lives = applied.form, applied.lives
+    shown = (
+        range(form.rows)
+        if form.rows <= _MOST_ROWS
+        else [*range(_MOST_ROWS // 2), *range(form.rows - _MOST_ROWS // 2, form.rows)]
+    )
+    time = form.one("time", "end", "failure times", "status", "failures", "fraction")
+    rows = {
+        row: {
+            "cell": form.origin.cell(row, time and time.number).to_dict(),
+            "cells": [c.cells[row] for c in form.uses],
+            "lives": [],
+        }
+        for row in shown
+    }
+    lives = lives.only(np.isin(lives.row, shown) & (lives.count > 0))
+    for row, start, end, count in zip(
+        *(each.tolist() for each in (lives.row, lives.start, lives.end, lives.count)), strict=True
+    ):
+        rows[row]["lives"].append({"start": start, "end": None if end == np.inf else end, "count": int(count)})  # type: ignore[attr-defined]
+    return list(rows.values())

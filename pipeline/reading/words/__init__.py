@@ -1,0 +1,1 @@
+"""What headers, cells and headings say, going by the vocabulary."""
