@@ -20,16 +20,17 @@ def check_verdict(reading: Reading, lot: Lot, verdict: str, verdict_of: Callable
             other = None
         if other != verdict and (other or verdict == "accept"):
             raise reading.refusal("The verdict depends on the answer.")
-        if others and question.is_toss_up and verdict != "accept" and _counts(others) != _counts([lot]):
-            raise reading.refusal("The lot is not accepted either way, but its counts depend on the answer.")
+        if question.is_toss_up and verdict != "accept" and (not others or _counts(others) != _counts([lot])):
+            raise reading.refusal("The lot is not accepted as it was read, but its counts depend on the answer.")
     return reading.notices(lot)
 
 
 def check_fit(reading: Reading) -> None:
-    answers = (answer.lots for question in reading.questions for answer in question.answers)
-    for lots in filter(None, (*answers, reading.lots_as_proposed)):
-        if _moves_much(reading.data, LifeData.pooled(lot.data for lot in lots)):
-            raise reading.refusal("The fit depends on the answer.")
+    answers = [answer.lots for question in reading.questions for answer in question.answers]
+    others = (LifeData.pooled(lot.data for lot in lots) for lots in (*answers, reading.lots_as_proposed) if lots)
+    is_unknown = any(question.is_toss_up and not question.answers[0].lots for question in reading.questions)
+    if is_unknown or any(_moves_much(reading.data, other) for other in others):
+        raise reading.refusal("The fit depends on the answer.")
 
 
 def _counts(lots: list[Lot]) -> tuple[int, int]:

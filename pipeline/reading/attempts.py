@@ -11,18 +11,19 @@ from .account import Account
 from .apply import Applied, apply
 from .apply.table import sheets_of, table_of
 from .cells.source import Cells
-from .checks import check, review_of
+from .checks import check
 from .checks.headings import check_stated_unit
 from .checks.review import Review, ignoring
 from .edits import check_obeyed, merged, with_column_options, with_form_options
 from .lot import Conditions
 from .propose import propose
-from .propose.rivals import ask_about_rivals, refuse_misfits
-from .propose.rivals.columns import odd_ones_out
+from .propose.rivals import ask_about_rivals
+from .propose.rivals.codes import odd_ones_out
 from .questions import Answer, Changes, Question, Refusal, TestTimeNeeded
 from .template import Template
+from .words.topics import topic
 
-_MOST_ROUNDS, _MOST_WORKED_OUT = 12, 20
+_MOST_ROUNDS, _MOST_WORKED_OUT = 40, 20
 _OF_THE_TEST = ("clock", "test_temperature", "test_stress")
 """Settings that change how a lot is judged, and not only what is read."""
 
@@ -57,20 +58,14 @@ class Reader:
     confirmed: Template | None
 
     def outcome(self) -> Outcome:
-        """Every question at once: the proposed answers are taken, round by round, until no new one comes."""
+        """Every question at once: the proposed answers are taken one by one, since each may settle or raise others."""
         first = last = self.attempt({})
         asked: dict[tuple[str, str], tuple[Question, Changes]] = {}
         for _ in range(_MOST_ROUNDS):
-            changes = last.changes
             for question in last.questions:
-                own = question.answers[0].changes if question.answers else {}
-                clashes = any(
-                    key not in COMMA_LISTS and last.changes.get(key) != changes.get(key) != own[key] for key in own
-                )
-                if (question.code, question.text) not in asked and not clashes:
-                    asked[question.code, question.text] = question, last.changes
-                    changes = merged(changes, own)
-            if changes == last.changes:
+                asked.setdefault((question.code, question.text), (question, last.changes))
+            proposed = (merged(last.changes, each.answers[0].changes) for each in last.questions if each.answers)
+            if (changes := next((each for each in proposed if each != last.changes), None)) is None:
                 break
             last = self.attempt(changes)
         questions = [
@@ -157,16 +152,13 @@ class Reader:
         if is_checked:
             used = sheets_of(self.cells, template)
             others = [sheet for sheet in self.cells.sheets(template) if sheet not in used and not sheet.is_hidden]
-            review = review_of(applied, others)
-            if proposal:
-                refuse_misfits(review, proposal, options)
-            check(review, others)
+            review = check(applied, others)
             if proposal:
                 ask_about_rivals(review, proposal, options)
                 account.warnings[:0] = proposal.account.warnings
             else:
                 _check_under_template(review, options)
-            questions = [*(proposal.questions if proposal else ()), *review.questions]
+            questions = review.questions
         return Attempt(changes, applied, tuple(questions), account)
 
 
@@ -182,7 +174,7 @@ def _check_under_template(review: Review, options: ReadOptions) -> None:
     if not options.file_unit:
         check_stated_unit(review)
     if review.template.survived_from:  # nothing else would tell of a unit that was found failed at the end
-        for column in review.unused:
+        for column in (column for column in review.unused if topic(column) in (None, "mode")):
             for answer, is_likely in odd_ones_out(column, review):
                 if is_likely:
                     review.ask(

@@ -29,8 +29,11 @@ _DISPLACED: dict[Role, tuple[Role, ...]] = {
 
 def merged(first: Changes, second: Changes) -> Changes:
     """The comma lists add up."""
-    lists = {key: f"{first[key]},{second[key]}" for key in COMMA_LISTS if first.get(key) and key in second}
-    return {**first, **second, **lists}
+    both = {**first, **second}
+    for key in (key for key in COMMA_LISTS if first.get(key) and key in second):
+        old, new = str(first[key]), str(second[key])
+        both[key] = old if is_listed(new, old) else f"{old},{new}"
+    return both
 
 
 def with_form_options(template: Template, options: ReadOptions, cells: Cells) -> Template:

@@ -15,7 +15,7 @@ from .values import Outcome, Stored, is_date, is_missing, multiple_of, plain, qu
 
 _FORMS = {
     mark: re.compile(
-        rf"[-+]?(?:\d*|[1-9]\d{{0,2}}([{other}'’ ])\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
+        rf"[-+]?(?:\d*|[1-9]\d{{0,2}}([{other}'’ ])(?:\d\d,)*\d{{3}}(?:\1\d{{3}})*)(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?"
     )
     for mark, other in (".,", ",.")
 }

@@ -42,7 +42,10 @@ CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 DATE = re.compile(r"(\d{4}|\d{1,2}|[A-Za-z]{3,9})[-/. ]+(\d{1,2}|[A-Za-z]{3,9})[-/., ]+(\d{4}|\d{1,2})(?![\d.])")
 _FULL_DATE = re.compile(DATE.pattern + r"(?:[T, ]+\d{1,2}:\d\d.*)?")
 _MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
-_DIGIT_GROUPS = re.compile(r"[-+−]?(?:\d*|\d{1,3}([.,'’ ])\d{3}(?:\1\d{3})*)(?:[.,]\d*)?(?:[eE][-+]?\d+)?")
+# Digits go in threes, or as in India's 1,00,000.
+_DIGIT_GROUPS = re.compile(
+    r"[-+−]?(?:\d*|\d{1,3}([.,'’ ])\d{3}(?:\1\d{3})*|\d\d?(?:,\d\d)+,\d{3})(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
+)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 _LONGEST_VALUE = 64
 

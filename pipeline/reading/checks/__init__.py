@@ -9,7 +9,8 @@ from .review import Review
 _MOST_ROWS = 500
 
 
-def review_of(applied: Applied, other_sheets: list[Sheet]) -> Review:
+def check(applied: Applied, other_sheets: list[Sheet]) -> Review:
+    """Raises a `Refusal` for what must be settled whatever the verdict, and gathers the other questions."""
     asides = [aside for aside in applied.form.table.body.left_out if any(aside.row)][: 4 * _MOST_ROWS]
     for sheet in other_sheets:
         if not left_out.lists_units(sheet):  # such a sheet is another test, with headings of its own
@@ -18,11 +19,7 @@ def review_of(applied: Applied, other_sheets: list[Sheet]) -> Review:
                 for line, row in zip(sheet.lines, sheet.rows[:_MOST_ROWS], strict=False)
                 if any(row)
             ]
-    return Review(applied, asides)
-
-
-def check(review: Review, other_sheets: list[Sheet]) -> None:
-    """Raises a `Refusal` for what must be settled whatever the verdict, and gathers the other questions."""
+    review = Review(applied, asides)
     left_out.check_rows(review)
     if review.rows:
         patterns.check_patterns(review)
@@ -35,3 +32,4 @@ def check(review: Review, other_sheets: list[Sheet]) -> None:
         )
     left_out.check_tables(review, other_sheets)
     headings.check_headings(review)
+    return review

@@ -97,7 +97,8 @@ def stress_levels(column: Column, values: Floats, review: Review, *, is_named: b
     are_levels = len(shared) > 1 and len(units) <= _MOST_LEVELS
     mend = "Each level must be judged by itself, under a name of its own in a lot column"
     if not (are_levels and (is_heat or all(are_steady(values[is_known & (level == each)]) for each in shared))):
-        varies = is_named and not review.form.lots.any() and _is_set_to_vary(column, distinct, is_heat)
+        own = values[review.clean & is_known] if (review.clean & is_known).any() else distinct
+        varies = is_named and not review.form.lots.any() and _is_set_to_vary(column, np.unique(own), is_heat)
         return Answer(mend) if varies else None
     if review.conditions.pooled or review.lists_failures_only:
         return Answer("Each level must be judged by itself, with its own --acceleration")
@@ -119,7 +120,8 @@ def _is_set_to_vary(column: Column, distinct: Floats, is_heat: bool) -> bool:
     if is_heat:
         return bool(np.ptp(distinct) >= max(_WIDEST_CLIMATE, SCATTER * distinct[-1]))
     is_in_blocks = np.count_nonzero(np.diff(column.codes)) < len(column.levels) <= len(column.cells) / 3
-    return not are_steady(distinct) and bool(is_in_blocks or header(column).words & {"stress", "load"})
+    is_wide = header(column).words & {"stress", "load"} and distinct[-1] > 1.25 * distinct[0]
+    return not are_steady(distinct) and bool(is_in_blocks or is_wide)
 
 
 def _check_milder(review: Review, setting: _Setting) -> None:

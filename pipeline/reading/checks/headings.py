@@ -9,6 +9,7 @@ from lotgate.fitting import LifeData
 
 from ..account import Aside
 from ..apply.table import ABOVE, NO_UNIT
+from ..cells.numbers import readings
 from ..cells.time_units import TimeUnit, named_unit
 from ..cells.values import cell_at, filled
 from ..questions import Answer, Refusal, refusal
@@ -53,7 +54,11 @@ def check_headings(review: Review) -> None:
                 _check_failures(review, aside, int(statement.number))
             else:
                 _check_units(review, aside, statement)
-        if aside.reason == NO_UNIT and pattern("summary").fullmatch(in_english(filled(aside.row)[0][:80])):
+        if (
+            review.rows
+            and aside.reason == NO_UNIT
+            and pattern("summary").fullmatch(in_english(filled(aside.row)[0][:80]))
+        ):
             _check_total(review, aside)
         elif "stop" not in stated and any(lot.assumed for lot in review.lots):
             _check_times(review, aside)
@@ -90,7 +95,8 @@ def _check_units(review: Review, aside: Aside, stated: Statement) -> None:
     if number > sum(sizes) and not has_survivors:
         changes = {"units_heading": label} if (label := label_before(aside.row, number)) else {"units": number}
         answer = Answer("Only the failures are listed", changes)
-        raise _refusal(aside, f"{problem} the table lists {sum(sizes)}, all failed", answer)
+        _ask(review, aside, f"{problem} the table lists {sum(sizes)}, all failed", answer)
+        return
     _ask(review, aside, f"{problem} the table lists {sum(sizes)}", Answer("It is right, and the table must be mended"))
 
 
@@ -151,6 +157,14 @@ def _check_failures(review: Review, aside: Aside, stated: int) -> None:
 
 
 def _check_total(review: Review, aside: Aside) -> None:
+    if (time := review.form.one("time")) and in_english(aside.text).startswith(("total", "sum")):
+        stated = readings([cell_at(aside.row, time.number - 1)], review.form.mark)[0] * float(review.form.factor)
+        sums = np.append(
+            np.cumsum(review.seen[::-1]), [review.seen.max(), review.rows, review.lives.seen @ review.lives.count]
+        )
+        if len(filled(aside.row)[0].split()) == 1 and np.abs(sums - stated).min() > 0.5 + 1e-3 * stated:
+            problem = "was skipped as a summary, but its time does not follow from the rows above it"
+            review.form.account.warn("totals-differ", f"{aside} {problem}. Check that no row is missing.")
     for column in review.form.all("count", "failures"):
         cell, values = cell_at(aside.row, column.number - 1), column.whole_numbers
         if values and cell.isdecimal() and len(cell) < 20 and int(cell) > sum(values):

@@ -55,10 +55,12 @@ class Review:
         """A column that names the unit on every row."""
         self.counts_failures = bool(self.form.all("failures", "survivors", "fraction"))
 
-    def ask(self, code: str, text: str, cells: Sequence[Cell], *answers: Answer, rows: Flags | None = None) -> None:
+    def ask(
+        self, code: str, text: str, cells: Sequence[Cell], *answers: Answer, rows: Flags | None = None, **more: bool
+    ) -> None:
         """`rows` are those that raise it; by default all."""
         names = None if rows is None else frozenset(self.lots[lot].name for lot in np.unique(self.form.lots[rows]))
-        self.questions.append(Question(code, text, tuple(cells), answers, names))
+        self.questions.append(Question(code, text, tuple(cells), answers, names, **more))
 
     def supposing(self, label: str, lots: Sequence[Lot]) -> Answer:
         """An answer that needs the file mended. Which stage or group would differ is not known."""

@@ -15,7 +15,7 @@ from ..template import Template
 from ..words.headers import header
 from . import counts, identity, lists, notation, readouts, status, text, times, unstated
 from .draft import Draft, only_one
-from .layout import Layout
+from .layout import OF_TIMES, Layout
 from .rows import with_other_rows
 from .sheets import with_layout
 
@@ -37,22 +37,18 @@ def propose(cells: Cells, options: ReadOptions, conditions: Conditions) -> Propo
         template = template.changed(code_page=None if template.encoding else text.code_page(cells.text))
         template = template.changed(delimiter=template.delimiter or text.separator(cells.lines(template)[0], options))
     template, other_tables = with_layout(cells, template, options)
-    template = with_other_rows(body_of(cells, template), template, account)
+    template = with_other_rows(body_of(cells, template), template)
     if lists.is_one_line(body_of(cells, template), template, options):
         template = template.changed(layout="list")
     table = table_of(cells, template)
     if table.body.rows:
         template = with_column_options(template, options, table.columns, conditions.purpose)
     draft = Draft(table, template, options, conditions, account)
-    draft.headings += [
-        row
-        for sheet in cells.sheets(template)
-        if sheet.name in template.other_sheets
-        and not sheet.is_hidden
-        and not any(each.sheet is sheet and each.known == 2 for each in other_tables)
-        for row in sheet.rows[:60]
-        if any(row)
-    ]
+    # A cover sheet speaks of this test, but a sheet with a table of its own does not.
+    tables = [layout.sheet for layout in other_tables if layout.known == OF_TIMES]
+    for sheet in cells.sheets(template):
+        if sheet.name in template.other_sheets and not sheet.is_hidden and sheet not in tables:
+            draft.headings += filter(any, sheet.rows[:60])
     if draft.rows:
         _claim_columns(draft)
         draft.drop_empty_rows()
@@ -71,6 +67,7 @@ def _claim_columns(draft: Draft) -> None:
         return
     times.claim_failure_times(draft)
     times.claim_times(draft)
+    times.explain_meters(draft)
     if "failed_at" not in draft:
         times.claim_last_inspection(draft)
     if "failed_at" in draft or not (readouts.claim_fractions(draft) or counts.claim_tallies(draft)):

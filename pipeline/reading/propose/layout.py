@@ -159,6 +159,8 @@ def _is_units_row(row: Row, upper: Row) -> bool:
     if len(row) == 1 and row[0] == "-":
         return False
     timed = [cell_at(upper, place) for place, cell in cells.items() if known_unit(cell)]
+    if any(parse_header(name).role == "status" for name in timed):  # S is no second there
+        return False
     if any(parse_header(name).names_a_time for name in upper):
         return len(filled(upper)) >= len(cells) / 2 and (len(filled(upper)) > 1 or len(cells) == 1)
     return len(filled(upper)) > 1 and all(name and not parse_header(name).role and not topic_of(name) for name in timed)

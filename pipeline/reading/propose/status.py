@@ -43,6 +43,9 @@ def status_column(draft: Draft) -> Column | None:
     known = {column: meanings(draft, [column], pile) for column in free}
     readable = [column for column in free if all(known[column].values())]
     sure = [column for column in free if header(column).role == "status" and header(column).sure]
+    sure += [
+        c for c in readable if header(c).true_means and c.distinct and not c.is_numeric and c not in sure and not sure
+    ]
     fitting = [column for column in free if pile and _fits(column, pile) and _may_be_status(column)]
     stated = [c for c in free if any(code(cell) in draft.base.codes for cell in c.distinct) and not topic(c)]
     for found in (

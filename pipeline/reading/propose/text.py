@@ -8,7 +8,7 @@ from ...read_options import ReadOptions
 from .. import limits
 from ..cells.decoding import is_unicode
 from ..cells.delimited import NAMES, SAMPLED_LENGTH, announced, split_line
-from ..cells.values import PAIR, Row, filled, is_number, is_value, quoted
+from ..cells.values import Row, filled, is_number, is_value, quoted
 from ..questions import Answer, refusal
 from ..vocabulary import ENGLISH
 from ..words.headers import parse_header, readout_of
@@ -59,8 +59,6 @@ def _detected(lines: list[str], options: ReadOptions) -> str | None:
     whole, spaced = _votes(sample, None), _votes(sample, " ")
     if spaced >= max(whole, *votes.values(), 0) and any(_is_header(line, " ") for line in head):
         return " "
-    if heads_readouts := next((mark for mark in marks if _heads_readouts(head[:_VOTING_LINES], mark)), None):
-        return heads_readouts
     best = max(marks, key=votes.__getitem__, default=None)
     if best and votes[best] and best != "," and votes[best] >= whole:
         return best
@@ -82,6 +80,8 @@ def _votes(lines: Sequence[str], delimiter: str | None) -> int:
 
 def _is_header(line: str, delimiter: str) -> bool:
     row: Row = split_line(line, delimiter) if delimiter in line else ()
+    if delimiter != " " and len(row) > 1 and any(map(readout_of, row[1:])) and not re.search(r"\d", row[0]):
+        return any(cell[-1:].isalpha() and readout_of(cell) for cell in row[1:])
     if len(row) < 2 or any(map(is_value, row)):
         return False
     roles = {role for cell in row if (role := parse_header(cell).role)}
@@ -90,18 +90,6 @@ def _is_header(line: str, delimiter: str) -> bool:
     as_one = parse_header(line.strip())
     is_one_name = as_one.names_a_time and as_one.sure and "  " not in line.strip()
     return bool(roles & {"time", "start", "end"}) and len(roles) > 1 and (not is_one_name or "count" in roles)
-
-
-def _heads_readouts(lines: list[str], delimiter: str) -> bool:
-    """Under a header such as 'serial,168h' there may be no value to vote on any line."""
-    rows = [split_line(line, delimiter) for line in lines]
-    for index, row in enumerate(rows[:-1]):
-        places = [place for place, cell in enumerate(row) if place and readout_of(cell)]
-        below = [later[place] for later in rows[index + 1 :] for place in places if len(later) == len(row)]
-        values = [cell for cell in below if cell[:1].isdigit() and cell not in ("0", "1") and not PAIR.fullmatch(cell)]
-        if any(below) and not values:
-            return 2 * len(below) >= len(places) * (len(rows) - index - 1) and _votes(lines[index + 1 :], None) == 0
-    return False
 
 
 def _has_header_above_values(lines: list[str]) -> bool:

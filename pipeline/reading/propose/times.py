@@ -1,6 +1,7 @@
 """Which columns hold the times: one whose numbers pile up at the end of the test, or a start and an end."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,7 +40,11 @@ def claim_times(draft: Draft) -> None:
             draft.claim(only_one(found, role), role)
         return
     # Beside a number of failures, 'Removed' is a count.
-    ends = [c for c in bounds["end"] if c.is_numeric and not (header(c).counts and draft.headed("failures"))]
+    ends = [
+        c
+        for c in bounds["end"]
+        if not is_stamped and c.is_numeric and not (header(c).counts and draft.headed("failures"))
+    ]
     ends = [column for column in ends if column.number not in draft.explained]
     if time := (likeliest(draft, times + ends) if times or (ends and not bounds["start"]) else _by_values(draft)):
         _check_time_of_day(draft, time)
@@ -70,17 +75,9 @@ def _has_own_time(draft: Draft, times: list[Column], bounds: dict[Role, list[Col
         piles = (draft.pile(column) for column in (*times, *_unknown(draft)))
         return bool(sure) or not by_the_clock or any(pile and pile.ratio and 0.97 <= pile.ratio <= 3 for pile in piles)
     start, end = bounds["start"][0], bounds["end"][0]
-    first, last = draft.values(start), draft.values(end)
-    for time in times:
-        values = draft.values(time)
-        if (
-            first is not None
-            and last is not None
-            and values is not None
-            and np.allclose(last - first, values, 1e-3, 0, True)
-        ):
-            draft.explained |= {start.number, end.number}
-            return True
+    if any(_is_difference(draft, time, start, end) for time in times):
+        draft.explained |= {start.number, end.number}
+        return True
     if sure:
         raise sure[0].refusal(
             "which-column",
@@ -89,6 +86,21 @@ def _has_own_time(draft: Draft, times: list[Column], bounds: dict[Role, list[Col
             Answer("It is the interval", {"start_column": start.number, "end_column": end.number}),
         )
     return False
+
+
+def _is_difference(draft: Draft, time: Column, start: Column, end: Column) -> bool:
+    first, last, values = draft.values(start), draft.values(end), draft.values(time)
+    if first is None or last is None or values is None:
+        return False
+    return bool(np.allclose(last - first, values, rtol=1e-3, equal_nan=True))
+
+
+def explain_meters(draft: Draft) -> None:
+    """Two readings of a meter, whose difference is the time, only restate it."""
+    numeric = [column for column in draft.free()[:30] if column.is_numeric and topic(column) in (None, "label")]
+    for start, end in pairwise(numeric):
+        if (time := draft.one("time")) and _is_difference(draft, time, start, end):
+            draft.explained |= {start.number, end.number}
 
 
 def likeliest(draft: Draft, candidates: list[Column]) -> Column:

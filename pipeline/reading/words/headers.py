@@ -94,7 +94,9 @@ def parse_header(text: str) -> Header:
     if words & group("readout") and role in (None, "time") and words <= group("readout", "time", "time_filler") | {"h"}:
         role, sure = "time", unit is not None or role is not None
     # On the row of one unit, 1 failure is a failure.
-    true_means = _true_means(name) if role == "status" else Outcome.FAILED if role == "failures" else None
+    true_means = (
+        _true_means(name) if role == "status" else _counted(words) if role in ("failures", "survivors") else None
+    )
     return Header(text, words, role, sure, unit, true_means, _counted(words) if "%" not in text else None)
 
 
@@ -173,6 +175,9 @@ def _time_role(words: frozenset[str]) -> tuple[str, bool] | None:
 
 def _counted(words: frozenset[str]) -> Outcome | None:
     rest = words - _count_filler() - group("cumulative", "new", "tally_filler")
+    nouns = {word for word in rest - group("failures", "survivors", "surviving") if word.endswith("s")}
+    if len(nouns) == 1 and rest & {"failed", "remaining", "surviving"} and not any(map(known_unit, nouns)):
+        rest -= nouns  # 'Motors failed'
     is_number_of_failure = rest == {"failure"} and words & group("count", "cumulative", "new")
     if rest and (rest <= group("failures", "failing") or is_number_of_failure):
         return Outcome.FAILED
@@ -194,6 +199,8 @@ def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
     rest, things = words - _count_filler(), words & group("things")
     if not rest and (words & group("count") or (len(words) > 1 and things) or {"number", "state"} <= words):
         return "count", True
+    if rest & {"tested", "inspected"} and len(rest) == 2 and all(word.endswith(("s", "ed")) for word in rest):
+        return "units", False  # 'Motors tested'
     is_size = (
         words & (group("count") | {"tested", "risk", "ss"}) or things or ("on" in words and words & group("number"))
     )
@@ -202,6 +209,8 @@ def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
     if words in ({"n"}, {"units"}, {"number"}, {"num"}, {"amount"}, {"samples"}):
         return "count", False
     rest = words - group("flag_filler", "status_filler")
+    if rest - {"still"} and rest <= group("still_well"):
+        return "status", False
     if rest & group("status") or words & {"end", "final"}:
         rest -= group("vague_status") if len(rest) > 1 else set()
     if rest and (
@@ -216,7 +225,13 @@ def _true_means(text: str) -> Outcome | None:
     rest = words - group("flag_filler")
     if not rest or ("no" in words and not words & {"yes", "si"}):  # 'no failure' is not 'failure'
         return None
-    return Outcome.FAILED if rest <= group("failed") else Outcome.SURVIVED if rest <= group("survived") else None
+    return (
+        Outcome.FAILED
+        if rest <= group("failed")
+        else Outcome.SURVIVED
+        if rest <= group("survived", "still_well")
+        else None
+    )
 
 
 def _unit(text: str) -> TimeUnit | None:

@@ -109,4 +109,4 @@ def says_all_is_well(cell: str) -> bool:
         return True
     if cell and is_missing(cell):
         return True
-    return pattern("no_failure").match(folded(cell)) is not None and not speaks_of_failure(cell)
+    return pattern("no_failure").search(folded(cell)) is not None and not speaks_of_failure(cell)

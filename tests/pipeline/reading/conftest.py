@@ -22,6 +22,20 @@ def read_file() -> Callable[..., Reading]:
 
 
 @pytest.fixture(scope="session")
+def asked(read_file) -> Callable[..., str]:
+    """All that is asked about a file, whether or not there is a reading to go on with; empty if nothing is."""
+
+    def run(content: str | bytes, **options: Any) -> str:
+        try:
+            reading = read_file(content, **options)
+        except InputError as error:
+            return str(error)
+        return str(reading.refusal("")) if reading.questions else ""
+
+    return run
+
+
+@pytest.fixture(scope="session")
 def verdict_of() -> Callable[..., str]:
     """The verdict on a file's one lot against a B10 life of 1000 at 90%, or the refusal's message.
 

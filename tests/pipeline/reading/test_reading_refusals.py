@@ -1,8 +1,9 @@
 """What could be misread is refused, or carries a warning, with the place and the cure."""
 
+import re
+
 import pytest
 
-from lotgate.fitting import InputError
 from lotgate.pipeline.reading import TestTimeNeeded
 
 HOURS = {"unit": "hours"}
@@ -35,7 +36,6 @@ REFUSED = [
     ("A1,100\nserial,time\nA2,200\n", {}, "line 1.*may be a unit"),
     ("time,status\n100,F\n# 200,F\n", {}, "line 3"),
     ("id,failure time\nA,100\n\nid,survival time\nB,900\n", {}, "line 4"),
-    ("serial,time\nA,100\nB,200\nTotal,350\n", {}, "line 4.*--skip-labels total"),
     ("operator,time\nAl,100\nMax,100\n", {}, "line 3.*summary or a unit"),
     ("id,time,result\nA,1,pass\nOverall,,pass\n", {"test_time": 9}, "line 3.*summary or a unit"),
     ("status,time\nF,100\nTotals,\nfailed,1\n", {}, "line 3"),
@@ -74,8 +74,8 @@ REFUSED = [
     ("time,status\n1,F\n2,\n", {}, "line 3.*blank"),
     ("time,status\n,failed\n", {"test_time": 9}, "line 2.*time is missing"),
     ("time,status\n5+,failed\n", {}, "line 2.*contradicts"),
-    ("time,status,result\n1,failed,pass\n", {}, "line 2.*disagrees.*--status-column"),
-    ("time,status,mode\n1,survived,open\n2,failed,Censored\n", {}, "line 3.*disagrees"),
+    ("time,status,result\n1,failed,pass\n", {}, "column 3.*--status-column 3"),
+    ("time,status,mode\n1,survived,open\n2,failed,Censored\n", {}, "line 2.*--failed-if mode=open"),
     *[
         (f"time,{name}\n1,{failed}\n9,{survived}\n9,{survived}\n", {}, "column 2.*--status-column none")
         for name, failed, survived in [
@@ -110,7 +110,7 @@ REFUSED = [
     ("Hours,Units,Failures\n168,50,0\n500,50,\n", {}, "line 3.*Write 0"),
     ("Hours,Cumulative failures\n168,5\n500,3\n", FIVE_UNITS, "running total.*falls"),
     ("Hours,Qty,Failed\n1000,77,1\n", {}, "--failures-column 3.*--status-column 3"),
-    ("Hours,Qty,Hylätyt\n1000,77,2\n", {}, "no status.*--failures-column"),
+    ("Hours,Qty,Hylätyt\n1000,77,2\n", {}, "Hylätyt.*--failures-column 3"),
     ("Hours,Sample size\n100,50\n300,50\n", {}, "units on test.*--units"),
     ("Serial,Hours\nA,5\nA,9\n", FIVE_UNITS, "line 2.*comes again"),
     ("Serial,Hours,Result,Qty\nA,5,pass,2\nA,9,pass,2\n", {}, "line 2.*comes again"),
@@ -141,9 +141,8 @@ REFUSED = [
 
 
 @pytest.mark.parametrize(("content", "options", "message"), REFUSED)
-def test_refusal_names_the_file_the_place_and_the_cure(read_file, content, options, message):
-    with pytest.raises(InputError, match=f"(?si)^lot.csv: .*{message}"):
-        read_file(content, **options)
+def test_refusal_names_the_file_the_place_and_the_cure(asked, content, options, message):
+    assert re.match(f"(?si)lot.csv: .*{message}", asked(content, **options))
 
 
 @pytest.mark.parametrize(("content", "options"), [("time\n5\n", {"units": 9}), ("time,status\n,S\n", {})])
@@ -167,6 +166,7 @@ def test_survivors_without_a_time_need_the_test_time(read_file, content, options
         ("time\n1\n\nOthers are still on test\n", {}, "note-skipped"),
         ("time,status\n1,F\nEnd of report\n", {}, "note-skipped"),
         ("id,time,status\nA,1,F\nB,2,F\nTotal,9,\n", {}, "totals-differ"),
+        ("serial,time\nA,100\nB,200\nTotal,350\n", {}, "totals-differ"),
         ("time\n1\n2\n", {"skip_footer": 1}, "unit-skipped"),
         ("time\n", FIVE_UNITS, "no-rows"),
     ],

@@ -172,9 +172,8 @@ def test_shape(read_file, content, options, lives):
         ("Group,Hours,Status\n1,120,F\n1,120,S\n", {"sudden_death": 2}),
     ],
 )
-def test_no_unit_is_made_up(read_file, content, options):
-    with pytest.raises(InputError):
-        read_file(content, **options)
+def test_no_unit_is_made_up(asked, content, options):
+    assert asked(content, **options).startswith("lot.csv: ")
 
 
 def test_readouts_that_cannot_be_read_get_the_form_that_can(read_file):

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 from support import SAMPLES, SHARED, needs_shared
 
 from lotgate.fitting import InputError, LifeData
+from lotgate.pipeline import api
 from lotgate.pipeline.read_options import ReadOptions
 from lotgate.pipeline.reading import Upload, limits, load, read
 
@@ -39,7 +40,7 @@ def test_files_as_their_authors_saved_them(name, options, units, failures, total
 @needs_shared
 def test_the_dataplot_file_is_refused_without_options():
     with pytest.raises(InputError, match="--status-column"):
-        read(SHARED / "as_saved" / "ABER17.DAT")
+        api.fit(SHARED / "as_saved" / "ABER17.DAT", family="weibull", bootstrap=0)
 
 
 def test_the_source_accounts_for_every_line(read_file):

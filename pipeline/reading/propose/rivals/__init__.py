@@ -11,36 +11,36 @@ from ...edits import settled_roles
 from ...words.headers import header
 from .. import Proposal
 from ..status import tally
-from . import columns, misfits, tables, times
-
-
-def _unexplained(review: Review, proposal: Proposal) -> list[Column]:
-    return [c for c in review.unused if c.number not in proposal.explained and not review.form.uses[c].failed_if]
-
-
-def refuse_misfits(review: Review, proposal: Proposal, options: ReadOptions) -> None:
-    if review.rows:
-        misfits.refuse(_unexplained(review, proposal), review, set(settled_roles(options)))
+from . import columns, numbers, tables, times
 
 
 def ask_about_rivals(review: Review, proposal: Proposal, options: ReadOptions) -> None:
-    settled, unused = set(settled_roles(options)), _unexplained(review, proposal)
-    tables.ask_about_sheets(review, proposal.other_tables, options)
-    if not review.rows:
-        return
-    times.ask_about_times(review, settled)
-    asked = {
-        cell.column for question in review.questions if question.code == "column-ignored" for cell in question.cells
-    }
+    """These come before the checks' questions, which their answers may remove."""
+    settled, checks = set(settled_roles(options)), review.questions
+    review.questions = list(proposal.questions)
+    tables.ask_about_sheets(review, proposal.other_tables, options, checks)
+    asked = {cell.column for question in checks if question.code == "column-ignored" for cell in question.cells}
+    unused = [c for c in review.unused if c.number not in proposal.explained and not review.form.uses[c].failed_if]
     for column in unused:
-        is_pooled = len(column.distinct) > 1 and not review.conditions.pooled and "lot" not in settled
-        if header(column).role == "batch" and is_pooled and varies_within(review.form.lots, column.codes):
-            cure = f"To judge each by itself, give --lot-column {column.number}."
-            review.form.account.warn(
-                "batches-pooled", f"the {len(column.distinct)} batches in {column} were not told apart. {cure}"
-            )
-        if column.head.column not in asked and (uses := list(columns.uses_of(column, review, settled))):
-            likely, others = ([answer for answer, is_likely in uses if is_likely == wanted] for wanted in (True, False))
+        if header(column).role == "batch" and "lot" not in settled:
+            _warn_of_batches(column, review)
+        rivals = list(columns.uses_of(column, review, settled))
+        likely, others = ([answer for answer, is_likely in rivals if is_likely == wanted] for wanted in (True, False))
+        if rivals and (column.head.column not in asked or not review.has_status):
             text = f"{column} was not used, but it may bear on the lives: it holds {tally(column, 3)}."
-            review.ask("column-ignored", text, [column.head], *likely, ignoring(column), *others)
-    columns.ask_about_counts_by_mode(unused, review)
+            answers = [*likely, ignoring(column), *others]
+            review.ask(
+                "column-ignored", text, [column.head], *answers, is_toss_up=bool(likely) and not review.has_status
+            )
+    if review.rows:
+        numbers.ask_about_counts_by_mode(unused, review)
+        times.ask_about_times(review, settled)
+    review.questions.sort(key=lambda question: question.code == "ties-at-last-time")  # a status would settle it
+    review.questions += checks
+
+
+def _warn_of_batches(column: Column, review: Review) -> None:
+    if not review.conditions.pooled and varies_within(review.form.lots, column.codes) and len(column.distinct) > 1:
+        problem = f"the {len(column.distinct)} batches in {column} were not told apart"
+        cure = f"To judge each by itself, give --lot-column {column.number}."
+        review.form.account.warn("batches-pooled", f"{problem}. {cure}")

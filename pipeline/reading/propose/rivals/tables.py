@@ -15,57 +15,34 @@ from ..layout import OF_TIMES, Layout
 from ..sheets import has_outcomes
 
 
-def ask_about_sheets(review: Review, others: list[Layout], options: ReadOptions) -> None:
+def ask_about_sheets(review: Review, others: list[Layout], options: ReadOptions, checks: list[Question]) -> None:
     if options.sheet is not None:
         return
-    chosen = ",".join(review.template.sheets)
-    if len(review.template.sheets) > 1 and "lot" not in review.form and not _are_parts_of_one_test(review):
-        answers = [
-            Answer("They are one test", {"sheet": chosen}),
-            Answer("Each is a lot of its own", {"lot_column": PART}),
-        ]
-        answers += [Answer(f"Only {name!r} counts", {"sheet": name}) for name in review.template.sheets[:6]]
-        text = f"the sheets {', '.join(map(repr, review.template.sheets))} have one header, and were read as one test."
-        if options.lot_column is None and not any(question.code == "lots-pooled" for question in review.questions):
-            review.ask(
-                "sheets-pooled",
-                text,
-                [part.sheet.cell(part.header_line) for part in review.form.origin.parts],
-                *answers,
-            )
+    names = review.template.sheets
+    as_read = {"sheet": ",".join(names)}
+    is_asked = options.lot_column or "lot" in review.form or any(each.code == "lots-pooled" for each in checks)
+    if len(names) > 1 and not is_asked and not _are_parts_of_one_test(review):
+        answers = [Answer("They are one test", as_read), Answer("Each is a lot of its own", {"lot_column": PART})]
+        answers += [Answer(f"Only {name!r} counts", {"sheet": name}) for name in names[:6]]
+        text = f"the sheets {', '.join(map(repr, names))} have one header, and were read as one test."
+        heads = [part.sheet.cell(part.header_line) for part in review.form.origin.parts]
+        review.ask("sheets-pooled", text, heads, *answers)
     for layout in others:
-        sheet, is_of_lives = layout.sheet, has_outcomes(layout) and (layout.known == OF_TIMES or not layout.height)
-        if (
-            not layout.rows
-            or only_restates(sheet.rows[layout.top + layout.height :], review)
-            or speaks_of_failure(str(sheet.name))
-        ):
+        sheet, name = layout.sheet, str(layout.sheet.name)
+        if only_restates(sheet.rows[layout.top + layout.height :], review) or speaks_of_failure(name):
             continue
-        if is_of_lives and not sheet.is_hidden:
-            answers = [
-                Answer(f"The test is on {chosen!r}", {"sheet": chosen}),
-                Answer(f"It is on {sheet.name!r}", {"sheet": str(sheet.name)}),
-            ]
-            text = f"sheet {sheet.name!r} holds a table of lives too, and was not read."
-            review.questions.append(
-                Question("sheet-ignored", text, (sheet.cell(layout.top + 1),), tuple(answers), is_toss_up=True)
-            )
+        if has_outcomes(layout) and (layout.known == OF_TIMES or not layout.height) and not sheet.is_hidden:
+            answers = [Answer(f"The test is on {names[0]!r}", as_read), Answer(f"It is on {name!r}", {"sheet": name})]
+            text = f"sheet {name!r} holds a table of lives too, and was not read."
+            review.ask("sheet-ignored", text, [sheet.cell(layout.top + 1)], *answers, is_toss_up=True)
         elif layout.rows > 2 and (layout.height or layout.width != 2):
-            review.form.account.warn(
-                "sheet-ignored", f"sheet {sheet.name!r} holds numbers but was not read. See --sheet."
-            )
+            review.form.account.warn("sheet-ignored", f"sheet {name!r} holds numbers but was not read. See --sheet.")
 
 
 def _are_parts_of_one_test(review: Review) -> bool:
-    """They are named after rigs or pages, or their headings all name one lot."""
+    """They are named after rigs or pages; or alike, with headings that all name one lot."""
     sheets = {part.sheet for part in review.form.origin.parts}
-    lots = [
-        set().union(*(lots_named(aside.row) for aside in review.asides if aside.sheet is sheet)) for sheet in sheets
-    ]
-    names = [words_of(re.sub(r"\d+", " ", str(sheet.name))) for sheet in sheets]
-    are_places = all(group("place", "sheet_parts").intersection(words) for words in names)
-    return are_places or (
-        bool(lots[0])
-        and all(each == lots[0] for each in lots)
-        and len({frozenset(w for w in n if len(w) > 1) for n in names}) == 1
-    )
+    names = {frozenset(w for w in words_of(re.sub(r"\d+", " ", str(sheet.name))) if len(w) > 1) for sheet in sheets}
+    lots = [{lot for each in review.asides if each.sheet is sheet for lot in lots_named(each.row)} for sheet in sheets]
+    is_one_lot = bool(lots[0]) and all(each == lots[0] for each in lots)
+    return all(words & group("place", "sheet_parts") for words in names) or (is_one_lot and len(names) == 1)

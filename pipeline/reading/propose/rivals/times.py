@@ -21,6 +21,11 @@ _INSPECTIONS = Answer("They are the times of inspections", {"layout": "intervals
 
 def ask_about_times(review: Review, settled: set[Role]) -> None:
     form, time = review.form, review.form.one("time")
+    if time and header(time).speaks_of_survivors and not review.has_status and "status" not in settled:
+        answers = Answer("The file needs a status"), Answer("Every row is a failure", {"status_column": "none"})
+        raise time.refusal(
+            "no-status", f"{time} seems to hold the times of survivors, but there is no status.", *answers
+        )
     if are_bounds(form) and not (review.counts_failures or review.template.layout or review.template.survivors_at_end):
         _ask_about_meters(form["start"], form["end"], review)
     if time and "count" in form and "time" not in settled and not review.template.times_of and not form.on_test_clock:
