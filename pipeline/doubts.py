@@ -52,6 +52,6 @@ def _figures(data: LifeData) -> list[float]:
         fit = fit_family(data, "weibull")
     except InputError:
         fit = None
-    if fit and fit.status == "fitted":
+    if fit and fit.model and fit.status == "fitted":
         return [float(fit.model.quantile(share)) for share in (0.1, 0.5)]
     return [data.units, data.failures, float(data.start @ data.count)]

@@ -67,7 +67,7 @@ class Gate:
             raise InputError(
                 "The cheapest plan is chosen before the test: give --history, a stated shape or a saved --plan."
             )
-        conditions = conditions_of(self.spec, self.terms, self.saved and self.saved.agreed_time)
+        conditions = conditions_of(self.spec, self.terms, self.saved.agreed_time if self.saved else None)
         reading = read_data(data, self.spec.read_options, self.template, **conditions)
         check_against_file(reading, self.spec, self.terms)
         return pooled(reading) if self.spec.pool_lots else reading

@@ -82,8 +82,8 @@ def conditions_of(spec: Spec, terms: Terms | None = None, agreed_time: float | N
     """What the reader is told of the test: for a lot under its terms, or else for a fit."""
     given = {each.kind: each for each in stress_settings(spec) if each.test is not None}
     heat, stress = given.get("temperature"), given.get("stress")
-    about = {"unit": spec.unit, "units": spec.units, "test_temperature": heat and heat.test}
-    about |= {"stresses": stress and (stress.use or 0.0, stress.test)}
+    about: dict[str, Any] = {"unit": spec.unit, "units": spec.units, "test_temperature": heat.test if heat else None}
+    about["stresses"] = (stress.use or 0.0, stress.test) if stress else None
     if terms is None:
         return about | {"purpose": "fit", "test_time": spec.test_time}
     if terms.rule == "count":

@@ -81,7 +81,7 @@ def trace_old_lots(out: Path, ledger: Ledger) -> None:
     def read(name: str, copy: str, settings: str) -> Reading:
         spec = load_spec(None, json.loads(settings))
         usual_time = spec.life and spec.life / spec.acceleration
-        conditions = {"unit": spec.unit, "units": spec.units, "test_time": spec.test_time}
+        conditions: dict[str, Any] = {"unit": spec.unit, "units": spec.units, "test_time": spec.test_time}
         upload = Upload(name, (out / copy).read_bytes())
         return read_data(upload, spec.read_options, judged_at=spec.test_time or usual_time, **conditions)
 

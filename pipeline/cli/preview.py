@@ -54,9 +54,8 @@ def read(
         raise typer.Exit(2)
     if save_template:
         write_files({save_template: preview.to_template().encode()}, filter(None, (Path(data), spec)))
-        tell(
-            f"Wrote {save_template}. Use it with {as_flags({'template': str(save_template), **preview.beyond_the_template})}"
-        )
+        flags = as_flags({"template": str(save_template), **preview.beyond_the_template})
+        tell(f"Wrote {save_template}. Use it with {flags}")
 
 
 def _show(preview: Preview, as_json: bool) -> None:

@@ -42,11 +42,11 @@ class Preview:
 
     @property
     def units(self) -> int | None:
-        return self._applied and sum(lot.data.units for lot in self._applied.lots)
+        return sum(lot.data.units for lot in self._applied.lots) if self._applied else None
 
     @property
     def failures(self) -> int | None:
-        return self._applied and sum(lot.data.failures for lot in self._applied.lots)
+        return sum(lot.data.failures for lot in self._applied.lots) if self._applied else None
 
     @property
     def proposed(self) -> Changes | None:
@@ -161,9 +161,9 @@ def _rows(applied: Applied) -> list[dict[str, Any]]:
         else [*range(_MOST_ROWS // 2), *range(form.rows - _MOST_ROWS // 2, form.rows)]
     )
     time = form.one("time", "end", "failure times", "status", "failures", "fraction")
-    rows = {
+    rows: dict[int, dict[str, Any]] = {
         row: {
-            "cell": form.origin.cell(row, time and time.number).to_dict(),
+            "cell": form.origin.cell(row, time.number if time else None).to_dict(),
             "cells": [c.cells[row] for c in form.uses],
             "lives": [],
         }
@@ -173,5 +173,5 @@ def _rows(applied: Applied) -> list[dict[str, Any]]:
     for row, start, end, count in zip(
         *(each.tolist() for each in (lives.row, lives.start, lives.end, lives.count)), strict=True
     ):
-        rows[row]["lives"].append({"start": start, "end": None if end == np.inf else end, "count": int(count)})  # type: ignore[attr-defined]
+        rows[row]["lives"].append({"start": start, "end": None if end == np.inf else end, "count": int(count)})
     return list(rows.values())

@@ -141,7 +141,7 @@ def reading_of(reader: Reader, outcome: Outcome, attempt: Attempt) -> Reading:
         serials_of(applied.form),
         outcome.questions,
         outcome.settings,
-        outcome.proposed.applied and outcome.proposed.applied.lots,
+        outcome.proposed.applied.lots if outcome.proposed.applied else None,
     )
 
 

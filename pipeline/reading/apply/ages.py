@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cells.time_units import SECONDS, named_unit, scaled
 from ..cells.columns import Column, Flags, Floats, Indices
+from ..cells.time_units import SECONDS, named_unit, scaled
 from ..cells.timestamps import Stamps, possible_stamps
 from ..questions import Answer
 from .form import Form
@@ -50,7 +50,8 @@ def ages_of(form: Form, lives: Lives, units: Indices | None) -> Ages | None:
 
 
 def date_answer(order: str) -> Answer:
-    return Answer(f"The {dict(d='day', m='month', y='year')[order[0]]} comes first", {"date_order": order})
+    first = {"dmy": "day", "mdy": "month", "ymd": "year"}[order]
+    return Answer(f"The {first} comes first", {"date_order": order})
 
 
 def refuse_future_failures(end: Column, failed: Flags, order: str | None) -> None:

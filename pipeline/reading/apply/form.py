@@ -162,7 +162,8 @@ class Form:
         if (factor := self.file_unit.factor_to(named_unit(self.conditions.unit))) is None:
             raise InputError(
                 f"the times are in {self.file_unit}, which cannot be converted exactly to the --unit, "
-                f"{self.conditions.unit}. Give the requirement in {self.file_unit}, or correct the unit with --file-unit."
+                f"{self.conditions.unit}. Give the requirement in {self.file_unit}, "
+                "or correct the unit with --file-unit."
             )
         if factor != self.factor:
             self.account.notes.append(f"Times were converted from {self.file_unit} to {self.conditions.unit}.")

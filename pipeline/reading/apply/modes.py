@@ -9,8 +9,8 @@ import numpy as np
 
 from lotgate.fitting import InputError
 
-from ..cells.values import code_of, is_missing, plain
 from ..cells.columns import Flags, Indices
+from ..cells.values import code_of, is_missing, plain
 from .form import Form
 from .lives import Lives
 

@@ -143,7 +143,7 @@ def found_at_readouts(lives: Lives, lots: Indices) -> Lives:
 
 
 def survivors_by_time(lives: Lives, own: Indices) -> tuple[Indices, Floats, Floats]:
-    """For each time at which some of these survive: the first such entry, their number, and the failures until the next."""
+    """For each time at which some survive: the first such entry, their number, and the failures until the next."""
     alive, failed = own[lives.survived[own] & (lives.count[own] > 0)], own[~lives.survived[own]]
     times, first, place = np.unique(lives.start[alive], return_index=True, return_inverse=True)
     after = np.bincount(np.searchsorted(times, lives.end[failed]), lives.count[failed], len(times) + 1)[1:]

@@ -83,7 +83,7 @@ def _xls(content: bytes, names: list[str]) -> Callable[[int], Appearance]:
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, on_demand=True, logfile=io.StringIO())
     formats = (book.format_map.get(style.format_key) for style in book.xf_list)
-    styles = [_around(each and each.format_str or "") for each in formats]
+    styles = [_around((each.format_str or "") if each else "") for each in formats]
 
     def of_sheet(position: int) -> Appearance:
         sheet = book.sheet_by_name(names[position])

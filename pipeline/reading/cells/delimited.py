@@ -91,7 +91,8 @@ def _aligned(rows: list[Row], lines: list[str]) -> list[Row]:
     """Where columns are set apart by wider gaps, a cell may hold several words, or none."""
     is_in_table = [bool(_WIDE_GAP.search(line.strip())) or is_rule((line.strip(),)) for line in lines]
     runs = [list(run) for inside, run in groupby(range(len(lines)), is_in_table.__getitem__) if inside]
-    table = [i for i in max(runs, key=len, default=[]) if not is_rule((lines[i].strip(),)) and ": " not in lines[i]]
+    tables = [[i for i in run if not is_rule((lines[i].strip(),)) and ": " not in lines[i]] for run in runs]
+    table = max(tables, key=len, default=[])
     if len({len(rows[index]) for index in table}) < 2:
         return rows
     texts = [re.sub(r"^# (?=\D*$)", "  ", line.expandtabs()) for line in lines]

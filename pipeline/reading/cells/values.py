@@ -64,7 +64,7 @@ def code_of(cell: str) -> str:
     text = plain(cell).casefold().strip()
     if whole := re.fullmatch(r"(-?\d+)(?:[.,]0*)?(?:e[-+]?0+)?", text):
         return whole[1]
-    return " ".join(re.sub(r"(?<=\w)[-_]", " ", text).split()).rstrip(".") or text
+    return " ".join(re.sub(r"(?<=\w)[-_]|(?<=\D),", " ", text).split()).rstrip(".") or text
 
 
 def is_missing(cell: str) -> bool:

@@ -1,4 +1,4 @@
-"""What a lot's own contents put in doubt: a remark, a colder oven, a total that differs. These run under any template."""
+"""What a lot's own contents put in doubt under any template: a remark, a colder oven, a total that differs."""
 
 from ..account import Aside
 from ..apply import Applied

@@ -66,7 +66,8 @@ def _check_repairs(review: Review, log: Indices) -> None:
     first_failure = np.full(log.max() + 1, np.inf)
     np.minimum.at(first_failure, log, lives.end)
     if (again := ~lives.survived & (lives.end > first_failure[log])).any():
-        text = f"{column.at(row := int(again.argmax()))}: {column.cells[row]!r} fails again, and only its first failure was counted."
+        row = int(again.argmax())
+        text = f"{column.at(row)}: {column.cells[row]!r} fails again, and only its first failure was counted."
         same = Answer("It is only the same failure", {"clock": "unit"})
         # A unit that is marked at every later readout of the others has not been repaired.
         is_at_readouts = np.isin(lives.end[again], lives.start[lives.survived]).all()
@@ -160,7 +161,7 @@ def _check_late_starts(review: Review) -> None:
         lives = replace(lives, start=np.maximum(lives.start - delay, 0.0))
         parts = (lives.only(lots[lives.row] == number) for number in range(len(review.lots)))
         others = [
-            replace(lot, data=LifeData(own.start, own.end, own.count))
+            replace(lot, data=LifeData(own.start, own.end, own.count.astype(np.int64)))
             for lot, own in zip(review.lots, parts, strict=True)
         ]
         text = "survivors with no time of their own started later than others, and were given the whole --test-time."

@@ -227,7 +227,8 @@ def _check_one_test(review: Review) -> None:
     for column in (*review.unused, *review.form.all("place")):
         tests = [cell for cell in column.distinct[:20] if code_of(cell) in group("tests")]
         if len(tests) > 1 and varies_within(samples, column.codes):
-            text = f"{column} names several tests, such as {quoted(tests[0])} and {quoted(tests[1])}, which are not one sample."
+            first, second = map(quoted, tests[:2])
+            text = f"{column} names several tests, such as {first} and {second}, which are not one sample."
             review.ask(
                 "column-ignored", text, [column.head], Answer("Only the rows of one must be kept"), ignoring(column)
             )

@@ -80,7 +80,7 @@ def _has_time_and_status(row: Row, review: Review) -> bool:
 
 
 def _check_empty_rows(review: Review, empty: list[Aside]) -> None:
-    """A form may number more rows than were used. Any other row with no result may be a unit whose fate is not known."""
+    """A form may number more rows than were used. Any other row with no result may be a unit of unknown fate."""
     form, listed = review.form, int(review.lives.count.sum())
     if review.template.empty_rows or review.conditions.units == listed + len(empty):
         return
@@ -145,9 +145,8 @@ def check_tables(review: Review, other_sheets: Sequence[Sheet]) -> None:
 def only_restates(rows: Sequence[Row], review: Review) -> bool:
     """Whether each row of figures names a unit that failed, or its time, or the size of the sample."""
     failed = review.failures > 0
-    names = {
-        column.cells[row].casefold() for column in review.form.all("id", "number") for row in np.flatnonzero(failed)
-    }
+    failing = np.flatnonzero(failed).tolist()
+    names = {column.cells[row].casefold() for column in review.form.all("id", "number") for row in failing}
     figures = {*(review.seen[failed] / float(review.form.factor)).tolist(), sum(lot.data.units for lot in review.lots)}
     passing = {cell.casefold() for column in review.form.all("id") for cell in column.distinct[:10_000]} - names
 

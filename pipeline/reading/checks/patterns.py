@@ -53,7 +53,7 @@ def _check_one_units_log(review: Review) -> None:
         if (is_regular and column.whole_numbers is None) or (drifts and topic(column) in ("measurement", "stress")):
             raise column.refusal(
                 "measurements",
-                f"{column} looks like the readings of one unit as it ages, and not like {review.rows} units that failed.",
+                f"{column} looks like the readings of one unit as it ages, not like {review.rows} units that failed.",
                 Answer("It is one unit, and the file needs a row for each unit with the time at which it failed"),
                 Answer("Every row is a unit that failed", {"status_column": "none"}),
             )
@@ -69,7 +69,8 @@ def _check_rows_twice(review: Review) -> None:
             form.account.warn("failed-then-passed", f"{column.at(row)}: {problem}. Such units were read as failures.")
         records = combined(log, ranks(lives.seen))
         if (twice := np.bincount(records)[records] > 1).any():
-            text = f"{column.at(row := int(twice.argmax()))}: {column.cells[row]!r} comes twice at one time, and was counted once."
+            row = int(twice.argmax())
+            text = f"{column.at(row)}: {column.cells[row]!r} comes twice at one time, and was counted once."
             if "id" in form:
                 form.account.warn("units-repeated", f"{text} If these are different units, give them different names.")
             else:  # numbers may start again

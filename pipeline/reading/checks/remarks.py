@@ -37,7 +37,8 @@ def check_remarks(review: Review) -> None:
             _check_words(column, review)
     for column in (*review.unused, *review.form.all("id", "number")):
         _check_several_units(column, review)
-    if (modes := review.applied.modes) and (column := review.form.modes) and column is not review.form.one("status"):
+    if (modes := review.applied.modes) and review.form.modes and review.form.modes is not review.form.one("status"):
+        column = review.form.modes
         is_named = np.array(modes.names)[modes.codes] != UNNAMED
         is_mode = (np.isin(modes.codes, modes.codes[review.failures > 0]) & is_named) | column.where(
             outcomes.speaks_of_failure

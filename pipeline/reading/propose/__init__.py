@@ -84,15 +84,13 @@ def _claim_columns(draft: Draft) -> None:
 
 def _set_group_sizes_aside(draft: Draft) -> None:
     """In a sudden-death test a column may repeat the size, or say which unit failed. Neither counts failures."""
-    for column in draft.free() if (size := draft.base.sudden_death) else ():
+    for column in draft.free() if (size := draft.base.sudden_death or 0) else ():
         values, named = set(column.whole_numbers or ()), header(column)
-        if (
-            values
-            and not named.names_a_time
-            and (values == {size} or (named.words & {"position", "pos"} and max(values) <= size))
-        ):
+        if not values or named.names_a_time:
+            continue
+        if values == {size} or (named.words & {"position", "pos"} and max(values) <= size):
             draft.uses[column] = draft.uses[column].model_copy(update={"harmless": ("*",)})
-        elif values and not named.names_a_time and named.has("group_size") and min(values) > 1:
+        elif named.has("group_size") and min(values) > 1:
             text = f"{column} gives groups of {min(values - {size})}, but --sudden-death is {size}. Correct one."
             raise column.refusal("group-size", text)
 

@@ -34,12 +34,12 @@ def count_column(draft: Draft) -> Column | None:
 def _is_count(column: Column) -> bool:
     """Whether a column with a count's name is one. One that may number the rows is asked about."""
     rows, is_vague = len(column.cells), bool(header(column).words & {"number", "num", "samples"})
+    numbers_the_rows = column.is_index and rows > (1 if is_vague else 3)
+    never_repeats = is_vague and len(column.distinct) == rows > 5
     if header(column).sure:
         if rows < 5 or not column.is_index or column.whole_numbers != list(range(1, rows + 1)):
             return True
-    elif not column.is_numeric or (column.is_index and rows > (1 if is_vague else 3)):
-        return False
-    elif is_vague and len(column.distinct) == rows > 5:
+    elif not column.is_numeric or numbers_the_rows or never_repeats:
         return False
     elif not is_vague and not column.is_index and not len(column.distinct) == rows > 3:
         return True
@@ -118,7 +118,8 @@ def _counts_failures(draft: Draft, failures: Column, units: Column | None, survi
         has_failed = status.where(lambda cell: known[code(cell)] is not Outcome.SURVIVED) & all(known.values())
         if units is None:
             return bool(draft.conditions.units) and not has_failed.any() and _times_differ(draft)
-        return not (has_failed.any() and all(failures.cells[r] == units.cells[r] for r in np.flatnonzero(has_failed)))
+        rows = np.flatnonzero(has_failed).tolist()
+        return not rows or any(failures.cells[row] != units.cells[row] for row in rows)
     if units is None and "count" in draft.settled:
         return False
     may_be_flags = units is None and most < 2 and (failures.blank.any() or "0" in failures.distinct)

@@ -164,12 +164,12 @@ def _is_summary(body: Body, index: int, usual: _Usual, is_trailing: bool) -> boo
     if not (is_first or place in usual.outcomes) or (not is_clear and (place in usual.times or not is_trailing)):
         return False  # 'Total' may be a failure mode
     skipping = Answer("It is a summary", {"skip_labels": label_of(row)})
+    stands_apart = _follows_a_gap(body, index) or not (usual.has_outcome(row) or usual.has_time(row))
+    is_unlike_a_unit = not usual.has_outcome(row) and (usual.outcomes or usual.is_odd(place, row[place]) or is_clear)
     if len(filled(row)) == 1 and not is_trailing:
         problem = "may head a summary, whose figures would be read as units"
         answers = Answer("The table ends there", {"skip_footer": _lines_from(body, index)}), skipping
-    elif _follows_a_gap(body, index) or not (usual.has_outcome(row) or usual.has_time(row)):
-        return True
-    elif not usual.has_outcome(row) and (usual.outcomes or usual.is_odd(place, row[place]) or is_clear):
+    elif stands_apart or is_unlike_a_unit:
         return True
     else:
         problem = "could be a summary or a unit"

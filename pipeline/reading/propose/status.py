@@ -231,7 +231,8 @@ def _check_stated(draft: Draft, column: Column, known: Meanings) -> None:
                 Answer("The header is right, so that option must go"),
                 Answer("The option is right", {"status_column": column.number}),
             )
-            text = f"{column}: by the header {quoted(name)} means the opposite of what --failed-code or --survived-code says."
+            options = "--failed-code or --survived-code"
+            text = f"{column}: by the header {quoted(name)} means the opposite of what {options} says."
             raise column.refusal("status-unknown", text, *answers)
 
 
@@ -245,7 +246,8 @@ def _proposed(draft: Draft, columns: list[Column], known: Meanings, unknown: lis
     cell = next(cell for column in columns for cell in column.levels if code(cell) == unknown[0])
     column = next(column for column in columns if cell in column.levels)
     rows = column.where(lambda cell: code(cell) in unknown)
-    text = f"{column.at(int(rows.argmax()))}: {quoted(cell) if cell else 'a blank'} is not a known status; the column holds {tally(column)}."
+    shown = quoted(cell) if cell else "a blank"
+    text = f"{column.at(int(rows.argmax()))}: {shown} is not a known status; the column holds {tally(column)}."
     if all(name.lstrip("-").isdecimal() for name in known):
         text = f"{first} holds {tally(first)}. Such codes mean opposite things in R, JMP and Minitab."
     rivals = [

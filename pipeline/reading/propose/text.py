@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from ...read_options import ReadOptions
 from .. import limits
@@ -50,7 +51,7 @@ def _detected(lines: list[str], options: ReadOptions) -> str | None:
         return None
     if even := next((mark for mark in marks if _splits_evenly(sample, mark)), None):
         return even
-    if len(sample) > 4 and sum(len(re.findall(r"\S {2,}(?=\S)", line)) > 1 for line in sample) > 0.7 * len(sample):
+    if _is_aligned(sample):
         return " "
     votes = {mark: _votes(sample, mark) for mark in marks}
     for mark in marks:
@@ -71,6 +72,16 @@ def _splits_evenly(lines: Sequence[str], mark: str) -> bool:
     """Into the same three cells or more, on most of several lines."""
     width, count = Counter(len(split_line(line, mark)) for line in lines).most_common(1)[0]
     return width > 2 and count > max(2, len(lines) / 2) and (mark != "," or _splits_cleanly(lines))
+
+
+def _is_aligned(lines: Sequence[str]) -> bool:
+    """Whether wide gaps part three cells or more: on most lines, or on a header and the values below it."""
+    rows = [re.split(r" {2,}", line.strip()) for line in lines]
+    for above, below in pairwise(rows):
+        is_header = len(above) == len(below) > 2 and any(parse_header(cell).names_a_time for cell in above)
+        if is_header and any(map(is_value, below)) and not re.search(r"[\t;|,]", "".join(above)):
+            return True
+    return len(rows) > 4 and sum(len(row) > 2 for row in rows) > 0.7 * len(rows)
 
 
 def _votes(lines: Sequence[str], delimiter: str | None) -> int:

@@ -11,7 +11,8 @@ from ..cells.values import Outcome, plain
 from ..vocabulary import group, in_english
 
 PHYSICAL_UNIT = re.compile(
-    r"[(\[] ?(?:[pnuµμmkKMG]?(?:V(?:dc|ac)?|A|W|Ω|[Oo]hms?|Hz|Pa|Ah|Wh|g|gf|N|Nm|lm|lx|cd|bar|J|L)|[pnuµμm][FHm]|cm|[nuµμ]s"
+    r"[(\[] ?(?:[pnuµμmkKMG]?(?:V(?:dc|ac)?|A|W|Ω|[Oo]hms?|Hz|Pa|Ah|Wh|g|gf|N|Nm|lm|lx|cd|bar|J|L)"
+    r"|[pnuµμm][FHm]|cm|[nuµμ]s"
     r"|(?:°|º|deg ?)[CF]?|℃|C|K|dBm?|dBA|psig?|rpm|ppm|% ?r\.?[HhF]\.?)(?:/\w+)? ?[)\]]"
 )
 _RATE = re.compile(r"(?i)\b(?:[mc]?[lm][23²³]?|cc|km|g|kg|mm|gal|[°º]?[ck])/(?:min|hr?|s)\b|\bmin-1\b")
@@ -113,7 +114,17 @@ def readout_of(text: str) -> str | None:
         return _multiplied(found["number"], TimeUnit("", MULTIPLES[after[0]]))
     units = {word for word in (*before, *after) if len(word) > 1 and known_unit(word)}  # S1 is no second
     units |= {"h"} if "(h)" in found["before"] else set()
-    around = group("status", "readout", "failures") | {"t", "at", "after", "pass", "fail", "p", "f", "check", "ss"}
+    around = group("status", "readout", "failures", "found") | {
+        "t",
+        "at",
+        "after",
+        "pass",
+        "fail",
+        "p",
+        "f",
+        "check",
+        "ss",
+    }
     if len(units) > 1 or not {*before, *after} - units <= around:
         return None
     return " ".join([found["number"], *units])
@@ -189,11 +200,8 @@ def _count_filler() -> frozenset[str]:
 
 
 def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
-    plurals = group("failures", "survivors", "count", "things", "number", "cumulative", "new") | {
-        "of",
-        "total",
-        "still",
-    }
+    plurals = group("failures", "survivors", "count", "things", "number", "cumulative", "new")
+    plurals |= {"of", "total", "still"}
     if (side := _counted(words)) and words & plurals and not words & {"y", "yes"}:
         return "failures" if side is Outcome.FAILED else "survivors", True
     rest, things = words - _count_filler(), words & group("things")
@@ -209,7 +217,7 @@ def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
     if words in ({"n"}, {"units"}, {"number"}, {"num"}, {"amount"}, {"samples"}):
         return "count", False
     rest = words - group("flag_filler", "status_filler")
-    if rest - {"still"} and rest <= group("still_well"):
+    if rest & group("still_well") - {"still"} and rest <= group("still_well", "end"):
         return "status", False
     if rest & group("status") or words & {"end", "final"}:
         rest -= group("vague_status") if len(rest) > 1 else set()
@@ -223,15 +231,13 @@ def _other_role(words: frozenset[str]) -> tuple[str | None, bool]:
 def _true_means(text: str) -> Outcome | None:
     words = frozenset(words_of(text))
     rest = words - group("flag_filler")
+    if "at" in rest and rest & group("still_well") and rest & group("end"):  # 'Working at end of test'
+        rest -= group("end") | {"at", "of", "the", "test"}
     if not rest or ("no" in words and not words & {"yes", "si"}):  # 'no failure' is not 'failure'
         return None
-    return (
-        Outcome.FAILED
-        if rest <= group("failed")
-        else Outcome.SURVIVED
-        if rest <= group("survived", "still_well")
-        else None
-    )
+    if rest <= group("failed"):
+        return Outcome.FAILED
+    return Outcome.SURVIVED if rest <= group("survived", "still_well") else None
 
 
 def _unit(text: str) -> TimeUnit | None:

@@ -69,16 +69,9 @@ def statements(row: Row) -> list[Statement]:
         if subject == "stop":
             is_stated = unit is not None or not word
         else:  # 'Units: 1000 hours' names a unit of time
-            is_stated = (
-                unit is None
-                and (
-                    not word
-                    or word in ("x", "each", "total")
-                    or pattern("things").fullmatch(word.removesuffix("s") + "s")
-                )
-                and number.is_integer()
-                and not re.search("allow|permit|max", text[match.end("number") :][:20])
-            )
+            is_a_thing = word in ("", "x", "each", "total") or pattern("things").fullmatch(word.removesuffix("s") + "s")
+            is_a_limit = re.search("allow|permit|max", text[match.end("number") :][:20])
+            is_stated = unit is None and bool(is_a_thing) and number.is_integer() and not is_a_limit
         if is_stated:
             found[subject] = Statement(subject, number, unit)
     return list(found.values())

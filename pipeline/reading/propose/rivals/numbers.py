@@ -49,7 +49,8 @@ def counts(column: Column, values: Floats, review: Review) -> Iterator[Rival]:
         (steps, Answer("It is their running total", {"failures_column": number, "failure_counts": "cumulative"})),
         (losses, Answer("It counts the units left", {"survivors_column": number})),
     ):
-        if ((review.by_lot(failures) <= review.lot_units) & (review.by_lot(1.0 * (failures < 0)) == 0)).any():
+        fits_the_lot = review.by_lot(failures.astype(float)) <= review.lot_units
+        if (fits_the_lot & (review.by_lot((failures < 0).astype(float)) == 0)).any():
             yield answer, True
 
 
