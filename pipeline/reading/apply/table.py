@@ -14,7 +14,7 @@ from ..account import Aside
 from ..cells.columns import Column, Origin, Part
 from ..cells.sheet import Sheet
 from ..cells.source import Cells
-from ..cells.values import Row, cell_at, filled, is_listed, is_rule, is_value, label_of, shown
+from ..cells.values import Row, cell_at, code_of, filled, is_listed, is_rule, is_value, label_of, shown
 from ..questions import Answer, refusal
 from ..template import PART, Template
 from .header import blocks_of, find_header, key_of, names_in
@@ -207,9 +207,17 @@ def _labelled(body: Body, template: Template) -> dict[int, str]:
             ended.add(body.origin.part[index])
         if body.origin.part[index] in ended:
             reasons[index] = BELOW
-        elif is_listed(label, template.skip_labels):
+        elif is_listed(label, template.skip_labels) or (body.origin.part[-1] and _is_of_a_label(body, index, template)):
             reasons[index] = NO_UNIT
     return reasons
+
+
+def _is_of_a_label(body: Body, index: int, template: Template) -> bool:
+    """A sign-off runs on under the next block, where it is no unit unless it holds a value or a code."""
+    sheet, line = body.origin.parts[body.origin.part[index]].sheet, body.origin.lines[index]
+    whole, own = sheet.rows[bisect_left(sheet.lines, line)], filled(body.rows[index])
+    may_be_unit = len(own) < len(filled(whole)) and any(is_value(c) or code_of(c) in template.codes for c in own)
+    return is_listed(label_of(whole), template.skip_labels) and not may_be_unit
 
 
 def _fill_merged(cells: list[str], place: int, origin: Origin) -> list[int]:

@@ -137,7 +137,8 @@ def _is_note(body: Body, index: int, usual: _Usual, is_trailing: bool) -> bool:
         return (is_labelled and is_trailing and is_odd) or (is_figure and place not in usual.outcomes)
     if is_figure or (is_labelled and (is_odd or is_alone or not has_time)):
         return True
-    is_wordy = is_odd and not re.search(r"\d", first)
+    # Below a table of one or two rows, the notes outnumber the units, and so are not odd.
+    is_wordy = (is_odd or (is_apart and not has_time)) and not re.search(r"\d", first)
     if has_time:
         return is_wordy and (is_apart or (is_trailing and len(filled(row)) == 2 and bool(usual.outcomes)))
     is_prose = len(_WORD.findall(" ".join(row))) > 1 or (first[0].isalpha() and " " in first)

@@ -34,12 +34,7 @@ def status_column(draft: Draft) -> Column | None:
     if "status" in draft.settled or "status" in draft:
         return draft.one("status")
     pile = draft.pile(draft.one("time"))
-    free = [
-        c
-        for c in draft.free()
-        if not c.is_dated and not (c.is_numeric and len(c.cells[:50]) > 4 < len(set(c.cells[:50])))
-    ]
-    free = [column for column in free if len(column.levels) <= _MOST_CODES or header(column).role == "status"]
+    free = list(filter(_may_hold_codes, draft.free()))
     known = {column: meanings(draft, [column], pile) for column in free}
     readable = [column for column in free if all(known[column].values())]
     sure = [column for column in free if header(column).role == "status" and header(column).sure]
@@ -70,6 +65,15 @@ def status_column(draft: Draft) -> Column | None:
             Answer("Every row is a failure", {"status_column": "none"}),
         )
     return None
+
+
+def _may_hold_codes(column: Column) -> bool:
+    first = column.cells[:50]
+    if column.is_dated or (column.is_numeric and len(set(first)) > 4):
+        return False
+    if "no" in header(column).words and column.whole_numbers == list(range(1, len(column.cells) + 1)):
+        return False  # 'Failure No.'
+    return len(column.levels) <= _MOST_CODES or header(column).role == "status"
 
 
 def _failures(column: Column, known: Meanings) -> int:

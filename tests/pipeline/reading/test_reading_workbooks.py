@@ -242,3 +242,45 @@ def test_a_sheet_of_failures_is_a_question_when_another_is_chosen(read_file):
 )
 def test_a_chosen_sheet_is_still_held_against_the_notes_on_others(read_file, other, asked):
     assert bool(read_file(xlsx(Data=ROWS, **other), sheet="Data").questions) == asked
+
+
+def in_minutes_xlsx(hidden_row):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(Data=[["Run time", "Status"], [600, "F"], [1200, "S"]])))
+    for row in (2, 3):
+        book["Data"].cell(row, 1).number_format = '0" min"'
+    book["Data"].row_dimensions[2].hidden = hidden_row
+    return saved(book.save)
+
+
+def in_minutes_xls(hidden_row):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Data")
+    for row, (time, status) in enumerate([("Run time", "Status"), (600, "F"), (1200, "S")]):
+        sheet.write(row, 0, time, xlwt.easyxf(num_format_str='0" min"'))
+        sheet.write(row, 1, status)
+    sheet.row(1).hidden = hidden_row
+    return saved(book.save)
+
+
+def in_minutes_ods(hidden_row):
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Data")
+    for time, status in [("Run time", "Status"), (600, "F"), (1200, "S")]:
+        line, cell = (
+            table.TableRow(visibility="collapse" if hidden_row and status == "F" else "visible"),
+            ods_cell(time),
+        )
+        if status != "Status":
+            cell.addElement(text.P(text=f"{time} min"))
+        line.addElement(cell)
+        line.addElement(ods_cell(status))
+        sheet.addElement(line)
+    book.spreadsheet.addElement(sheet)
+    return saved(book.save)
+
+
+@pytest.mark.parametrize("write", [in_minutes_xlsx, in_minutes_xls, in_minutes_ods])
+def test_what_is_seen_is_read_and_what_is_hidden_is_asked(read_file, write):
+    seen = read_file(write(False), unit="hours")
+    assert (seen.data, seen.questions) == (LifeData.from_times([10, 20], [True, False]), ())
+    assert [question.code for question in read_file(write(True), unit="hours").questions] == ["rows-hidden"]
+    assert read_file(write(True), unit="hours", hidden_rows="skip").data == LifeData.from_times([20], [False])

@@ -1,0 +1,179 @@
+"""`lotgate read`, and what a confirmed template lets through and holds back."""
+
+import io
+import json
+import shlex
+import sys
+
+import pytest
+from support import DATA, SAMPLES, in_process
+
+from lotgate import pipeline
+from lotgate.fitting import InputError, LifeData
+from lotgate.pipeline.reading import Upload
+from lotgate.pipeline.reading.template import Template
+
+FORM = SAMPLES / "lab_form.csv"
+"""Forty units to 1,000 hours. That of row 22 'Rattles' at 812."""
+TEXT = FORM.read_text(encoding="utf-8")
+STORED = DATA / "stored" / "1" / "template"
+REQUIRED = {"life": 1000, "criterion": "B10", "confidence": 0.9, "unit": "hours"}
+FLAGS = [word for key, value in REQUIRED.items() for word in (f"--{key}", value)]
+QUICKLY = ["--family", "exponential", "--bootstrap", 0, "--report", "none"]
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def later(text):
+    return pipeline.read(Upload("later.csv", text.encode()), template=STORED / "form.toml", **REQUIRED)
+
+
+def test_read_draws_the_roles_the_failure_the_counts_and_all_that_is_left_out():
+    done = in_process("read", FORM, *FLAGS)
+    lines = [" ".join(line.split()) for line in done.stdout.splitlines()]
+    assert done.returncode == 2
+    assert {"ID TIME STATUS (ignored)", "22 F017 812 Rattles AK FAILED at 812"} <= set(lines)
+    assert {"6 F001 1000 OK AK survived 1,000", "45 F040 1000 OK JM survived 1,000"} <= set(lines)
+    assert "40 units: 1 failed (1 by 1,000), 39 survived." in lines
+    assert [line.split()[3] for line in lines if line.startswith("Left out")] == ["1", "2", "47"]
+
+
+def test_json_and_python_give_the_same_questions_as_data():
+    printed = json.loads(in_process("read", FORM, *FLAGS, "--json").stdout)
+    assert printed == pipeline.read(FORM, **REQUIRED).to_dict()
+    (question,) = printed["questions"]
+    assert [cell["name"] for cell in question["cells"]] == ["C22"]
+    assert [(each["changes"], each["units"], each["failures"]) for each in question["answers"]] == [
+        ({"failed_code": "rattles"}, 40, 1),
+        ({"survived_code": "rattles"}, 40, 0),
+    ]
+    (failed,) = (row for row in printed["rows"] if row["lives"][0]["end"])
+    assert (failed["cell"]["name"], failed["lives"]) == ("B22", [{"start": 812, "end": 812, "count": 1}])
+
+
+def test_a_refusal_shows_every_question_and_a_command_that_works(tmp_path):
+    lot = tmp_path / "lot 7.csv"
+    rows = [f"A{n},1000,OK,{'cracked' * (n == 3)}" for n in range(30)] + ['A31,400,"Stuck, hard",']
+    lot.write_text("\n".join(["serial,hours,result,remarks", *rows]))
+    refused = in_process("run", lot, *FLAGS, *QUICKLY, "--json")
+    assert (refused.returncode, "'cracked'" in refused.stderr, "'Stuck, hard'" in refused.stderr) == (2, True, True)
+    found = json.loads(in_process(*shlex.split(refused.stderr.splitlines()[-1])[1:]).stdout)
+    assert (found["verdict"], found["observed"]["units"], found["observed"]["failures"]) == ("reject", 31, 2)
+
+
+@pytest.mark.parametrize(("typed", "failures"), [("\n", 1), ("b\n", 0), ("z\nB)\n", 0), ("", None)])
+def test_the_answers_that_are_typed_are_kept(typed, failures, monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+    done = in_process("read", FORM, *FLAGS, "--save-template", "form.toml")
+    if failures is None:
+        assert (done.returncode, (tmp_path / "form.toml").exists()) == (2, False)
+    else:
+        assert pipeline.read(FORM, template="form.toml", **REQUIRED).failures == failures
+
+
+def test_a_template_never_replaces_the_data(tmp_path):
+    (tmp_path / "lot.csv").write_text(TEXT)
+    assert in_process("read", "lot.csv", *FLAGS, "--save-template", "lot.csv", "--yes").returncode == 2
+    assert (tmp_path / "lot.csv").read_text() == TEXT
+
+
+def test_what_format_1_stored_still_opens():
+    result = pipeline.run(STORED / "lab_form.csv", template=STORED / "form.toml", family="exponential", **REQUIRED)
+    assert (result.verdict, result.decision.observed.failures, result.warnings) == ("accept", 1, ())
+
+
+def test_a_template_serves_a_fit_and_a_history():
+    settings = {"template": STORED / "form.toml", "family": "exponential", "bootstrap": 0}
+    mean = 39 * 1000 + 812
+    assert pipeline.fit(FORM, **settings).selected.model.mean == pytest.approx(mean)
+    planned = pipeline.plan(history=FORM, test_time=2000, **settings, **REQUIRED)
+    assert planned.selected.model.mean == pytest.approx(mean)
+
+
+@pytest.mark.parametrize(
+    ("text", "counts"),
+    [
+        ("Revision 2,,,\n\n" + TEXT, (40, 1)),
+        (TEXT.replace("F040,1000,OK,JM\n", "F040,1000,OK,JM\nF041,97.5,RATTLES,JM\n"), (41, 2)),
+        ("\n".join(",".join(line.split(",")[::-1]) for line in TEXT.splitlines()[:-1]), (40, 1)),
+        (TEXT.replace("Checked by:,QA,,", ""), (40, 1)),
+    ],
+    ids=["moved", "longer", "columns reversed", "no sign-off"],
+)
+def test_a_later_lot_of_the_form_needs_no_answer(text, counts):
+    preview = later(text)
+    assert ((preview.units, preview.failures), preview.questions) == (counts, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (TEXT.replace("F003,1000,OK", "F003,1000,Noisy"), "status-unknown"),
+        (TEXT.replace("Operator", "Operator,Retest").replace("F003,1000,OK,AK", "F003,1000,OK,AK,7"), "column-new"),
+        (TEXT.replace("(h)", "(min)"), "column-missing"),
+        (TEXT.replace("F003,1000,OK", "F003,1000 min,OK"), "other-unit"),
+        (TEXT.replace("F003,1000,OK,AK", "F003,1000,OK,cracked"), "column-ignored"),
+        (TEXT.replace("F003,1000,OK", "F003,,"), "row-empty"),
+        (TEXT.replace("Lot: F-2611", "Failures: 4"), "heading-disagrees"),
+        ("time,status\n1000,survived\n", "other-form"),
+    ],
+)
+def test_what_was_not_confirmed_is_asked(text, code):
+    assert later(text).questions[0].code == code
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("life = 1000", "is not a template"),
+        ("columns = [", "not TOML"),
+        ("format = 2\ncolumns = []", "newer lotgate"),
+        ('format = 1\ncolumns = [{name = "a", role = "tme"}]', "columns 1 role cannot be used"),
+        ("format = 1\ncolumns = []\nskiprows = 1", "skiprows cannot be used"),
+    ],
+)
+def test_a_bad_template_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        Template.from_file(Upload("form.toml", text.encode()))
+
+
+def test_a_batch_reads_under_the_template_and_its_record_verifies_without_it(tmp_path):
+    inbox = tmp_path / "inbox"
+    inbox.mkdir()
+    (inbox / "form.toml").write_bytes((STORED / "form.toml").read_bytes())
+    settings = REQUIRED | {"template": "form.toml", "family": "exponential", "report": "none"}
+    (inbox / "lotgate.toml").write_text("\n".join(f"{key} = {value!r}" for key, value in settings.items()))
+    (inbox / "good.csv").write_text(TEXT)
+    (inbox / "poor.csv").write_text(TEXT.replace("F003,1000,OK", "F003,640,Rattles").replace("F0", "G0"))
+    assert in_process("batch", inbox, "--out", "out", "--settle", 0, "--jobs", 1).returncode == 0
+    lots = json.loads(in_process("lots", "--out", "out", "--json").stdout)
+    assert [(lot["lot"], lot["verdict"]) for lot in lots] == [("good", "accept"), ("poor", "reject")]
+    (inbox / "form.toml").unlink()
+    assert in_process("verify", "--out", "out").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "survived"),
+    [
+        ("Betriebsstunden;Ergebnis", "nicht bestanden", "kein Ausfall"),
+        ("Durée (heures);Résultat", "non conforme", "sans défaillance"),
+        ("Horas de prueba;Estado", "no cumple", "sin falla"),
+        ("Tempo de ensaio (h);Situação", "não conforme", "sem falha"),
+        ("Ore di prova;Esito", "non superato", "nessun guasto"),
+        ("试验时间(小时);结果", "不合格", "未失效"),
+        ("試験時間(h);判定", "不合格", "故障なし"),
+        ("시험 시간(h);결과", "불합격", "고장 없음"),
+        ("Hours;Functional at stop (Y/N)", "N", "Y"),
+    ],
+)
+def test_each_language_with_its_negations(read_file, header, failed, survived):
+    reading = read_file(f"{header}\n420;{failed}\n1000;{survived}\n1000;{survived}\n", unit="hours")
+    assert (reading.data, reading.questions) == (LifeData.from_times([420, 1000], [True, False], [1, 2]), ())
+
+
+@pytest.mark.parametrize("header", ["Operations", "Actuations", "Schaltspiele"])
+def test_cycles_operations_and_actuations_are_one_unit(read_file, header):
+    assert read_file(f"{header},Status\n420,F\n1000,S\n", unit="cycles").data.last_time == 1000
