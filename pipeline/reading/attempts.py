@@ -12,16 +12,14 @@ from .apply import Applied, apply
 from .apply.table import sheets_of, table_of
 from .cells.source import Cells
 from .checks import check
-from .checks.headings import check_stated_unit
-from .checks.review import Review, ignoring
+from .checks.later_lots import check_later_lot
 from .edits import check_obeyed, merged, with_column_options, with_form_options
 from .lot import Conditions
-from .propose import propose
-from .propose.rivals import ask_about_rivals
-from .propose.rivals.codes import odd_ones_out
+from .propose import Proposal, propose
+from .propose.differences import explained
+from .propose.rivals import ask_about_changed_columns, ask_about_rivals
 from .questions import Answer, Changes, Question, Refusal, TestTimeNeeded
 from .template import Template
-from .words.topics import topic
 
 _MOST_ROUNDS, _MOST_WORKED_OUT = 40, 20
 _OF_THE_TEST = ("clock", "test_temperature", "test_stress")
@@ -138,28 +136,41 @@ class Reader:
         return attempt
 
     def _read(self, changes: Changes, options: ReadOptions, conditions: Conditions, is_checked: bool) -> Attempt:
-        if self.confirmed:
-            proposal, template = None, with_form_options(self.confirmed, options, self.cells)
-            template = with_column_options(
-                template, options, table_of(self.cells, template).columns, conditions.purpose
-            )
-        else:
+        if self.confirmed is None:
             proposal = propose(self.cells, options, conditions)
-            template = proposal.template
+            return self._applying(proposal.template, proposal, changes, options, conditions, is_checked)
+        template = with_form_options(self.confirmed, options, self.cells)
+        try:
+            columns = table_of(self.cells, template).columns
+            template = with_column_options(template, options, columns, conditions.purpose)
+            return self._applying(template, None, changes, options, conditions, is_checked)
+        except Refusal as error:
+            raise explained(error, self.cells, template) from None
+
+    def _applying(
+        self,
+        template: Template,
+        proposal: Proposal | None,
+        changes: Changes,
+        options: ReadOptions,
+        conditions: Conditions,
+        is_checked: bool,
+    ) -> Attempt:
         applied = apply(self.cells, template, conditions)
         check_obeyed(options, applied.form, self.cells)
-        account, questions = applied.form.account, []
-        if is_checked:
-            used = sheets_of(self.cells, template)
-            others = [sheet for sheet in self.cells.sheets(template) if sheet not in used and not sheet.is_hidden]
-            review = check(applied, others)
-            if proposal:
-                ask_about_rivals(review, proposal, options)
-                account.warnings[:0] = proposal.account.warnings
-            else:
-                _check_under_template(review, options)
-            questions = review.questions
-        return Attempt(changes, applied, tuple(questions), account)
+        account = applied.form.account
+        if not is_checked:
+            return Attempt(changes, applied, (), account)
+        used = sheets_of(self.cells, template)
+        others = [sheet for sheet in self.cells.sheets(template) if sheet not in used and not sheet.is_hidden]
+        review = check(applied, others)
+        if proposal:
+            ask_about_rivals(review, proposal, options)
+            account.warnings[:0] = proposal.account.warnings
+        else:
+            check_later_lot(review, others, options)
+            ask_about_changed_columns(review, options)
+        return Attempt(changes, applied, tuple(review.questions), account)
 
 
 def assumed_test_time(time: float) -> Notice:
@@ -168,19 +179,3 @@ def assumed_test_time(time: float) -> Notice:
         f"No test time was given, so the units without a time are taken to have survived {time:g}, the required life "
         "on test. If the test was shorter, this verdict is void: give --test-time.",
     )
-
-
-def _check_under_template(review: Review, options: ReadOptions) -> None:
-    if not options.file_unit:
-        check_stated_unit(review)
-    if review.template.survived_from:  # nothing else would tell of a unit that was found failed at the end
-        for column in (column for column in review.unused if topic(column) in (None, "mode")):
-            for answer, is_likely in odd_ones_out(column, review):
-                if is_likely:
-                    review.ask(
-                        "column-ignored",
-                        f"{column} sets some survivors apart.",
-                        [column.head],
-                        answer,
-                        ignoring(column),
-                    )

@@ -13,15 +13,17 @@ from lotgate.plans.lot_sample import FailureCount
 
 from ..read_options import ReadOptions
 from .apply import Applied
-from .attempts import Outcome, Reader
+from .apply.form import paired
+from .apply.table import table_of
+from .attempts import Attempt, Outcome, Reader
 from .cells.values import is_value
-from .edits import merged
+from .edits import merged, with_column_options, with_form_options
 from .questions import Answer, Changes, Question, as_flags
 from .reader import name_of, reading_of
 from .template import Template
 
 _MOST_ROWS = 1_000
-_MOST_HARMLESS = 50
+_MOST_HARMLESS = _MOST_VOUCHED = 50
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,21 +77,40 @@ class Preview:
         if self.questions or (applied := self._applied) is None:
             raise InputError(f"{name_of(self._reader.cells)} has open questions, so no template is saved.")
         form, template = applied.form, applied.form.template
+        if not form.rows:
+            raise InputError(
+                f"{name_of(self._reader.cells)} lists no units, so nothing shows what its columns hold. "
+                "Confirm the form on a lot that lists some."
+            )
         if form.all("time", "failed_at", "failure times") or template.ran_for:
             is_by_the_clock = any(":" in cell for column in form.all("time") for cell in column.cells[:50])
             template = template.changed(
                 file_unit=template.file_unit or (None if is_by_the_clock else form.conditions.unit)
             )
-        for column, use in form.uses.items():
+        template = self._vouching(template)
+        open_anyway = len(self._under(template).questions)
+        for column, use in paired(form.table.columns, template.columns)[0].items():
             # Only the words that were seen are harmless, so that a later lot's remark is still asked about.
             if "*" in use.harmless and len(column.distinct) <= _MOST_HARMLESS and not column.mostly(is_value):
                 narrow = use.model_copy(update={"harmless": tuple(column.distinct)})
                 narrowed = template.changed(columns=tuple(narrow if each is use else each for each in template.columns))
-                template = template if self._asks(narrowed) else narrowed
+                template = template if len(self._under(narrowed).questions) > open_anyway else narrowed
         return template.to_toml()
 
-    def _asks(self, template: Template) -> bool:
-        return bool(replace(self._reader, options=ReadOptions(), confirmed=template).attempt({}).questions)
+    def _vouching(self, template: Template) -> Template:
+        """For all that this lot shows, since the person has seen it. A later lot is asked about anything more."""
+        for _ in range(_MOST_VOUCHED):
+            answers = (answer for question in self._under(template).questions for answer in question.answers)
+            changes = next((each.changes for each in answers if any("ignore" in key for key in each.changes)), None)
+            if changes is None:
+                break
+            options, cells = ReadOptions.model_validate(changes), self._reader.cells
+            template = with_form_options(template, options, cells)
+            template = with_column_options(template, options, table_of(cells, template).columns, "lot")
+        return template
+
+    def _under(self, template: Template) -> Attempt:
+        return replace(self._reader, options=ReadOptions(), confirmed=template).attempt({})
 
     @property
     def _applied(self) -> Applied | None:

@@ -92,6 +92,6 @@ def _compound(word: str) -> list[str]:
     for cut in range(3, min(len(word), 40) - 2):
         first, last = word[:cut], word[cut:]
         stem = next((stem for stem in (first, first[:-1], first[:-2]) if stem in _GERMAN), None)
-        if last in _GERMAN and (stem or len(last) >= _SHORTEST_PART):
+        if last in _GERMAN and (stem or (len(last) >= _SHORTEST_PART and last not in group("english_endings"))):
             return [*([ENGLISH[stem]] if stem else _compound(first)), ENGLISH[last]]
     return [word]

@@ -67,7 +67,7 @@ def test_only_the_named_mode_is_excluded(cause):
 
 def test_a_survivor_with_a_failure_mode_is_questioned():
     lot = {"hours": [1000] * 2, "status": ["survived"] * 2, "count": [28, 3], "cause": ["", "cracked"]}
-    with pytest.raises(InputError, match="give them the status 'failed'"):
+    with pytest.raises(InputError, match=r"a\) Proposed\. .cracked. marks failures"):
         pipeline.run(lot, **TERMS)
 
 

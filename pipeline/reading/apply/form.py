@@ -17,7 +17,7 @@ from lotgate.fitting.data import MAX_UNITS
 from .. import limits
 from ..account import Account
 from ..cells.columns import Column, Floats, Indices, combined, ranks
-from ..cells.numbers import Numbers, parse_numbers, proven_mark, unclear_mark
+from ..cells.numbers import Numbers, parse_numbers, proven_mark, readings, unclear_mark
 from ..cells.time_units import SECONDS, TimeUnit, named_unit, scaled
 from ..cells.timestamps import clock_seconds
 from ..cells.values import CLOCK, Outcome, code_of, is_value, plain, quoted
@@ -123,9 +123,16 @@ class Form:
     def mark(self) -> str:
         mark = self.template.decimal or proven_mark([*self.all(*TIMES, *COUNTS), self.readouts]) or "."
         if not isinstance(mark, str):
-            raise unclear_mark(*mark, ".")
+            raise unclear_mark(*mark, self._likelier_mark(*mark))
         self.account.format += ["decimal comma"] * (mark == ",")
         return mark
+
+    def _likelier_mark(self, column: Column, row: int) -> str:
+        """That which makes the cell the longer time, unless it then dwarfs the test."""
+        as_point, as_comma = (readings([column.cells[row]], mark)[0] for mark in ".,")
+        whole = [float(cell) for cell in column.distinct if cell.isdecimal()]
+        is_grouped = max(as_point, as_comma) <= 5 * max([*whole, self.conditions.judged_at or 0.0])
+        return "." if (as_point > as_comma) == is_grouped else ","
 
     def times(self, column: Column) -> Numbers:
         """Numbers or durations such as 36:15:00, in the unit of the settings. A survivor's code may stand for one."""
@@ -151,7 +158,9 @@ class Form:
         units = numbers.units | {named_unit(cell) for each in self.all("time unit") for cell in each.distinct}
         if others := sorted(map(str, units - {self.file_unit})):
             said = " and in ".join([*([str(self.file_unit)] if self.file_unit else []), *others])
-            answers = [Answer(f"They are in {others[0]}", {"file_unit": others[0]})] * (len(units) == 1)
+            is_bare = any(cell[-1].isdigit() for cell in column.distinct) and "time unit" not in self
+            is_on_every_row = len(units) == 1 and not is_bare
+            answers = [Answer(f"They are in {others[0]}", {"file_unit": others[0]})] * is_on_every_row
             text = f"the times in {column} are said to be in {said}. Write them all in the form's one unit."
             raise column.refusal("other-unit", text, *answers)
         return numbers
@@ -265,8 +274,12 @@ def _bound(table: Table, template: Template) -> dict[Column, Use]:
         raise table.columns[0].refusal("column-missing", f"the template's column {quoted(name)} is missing.", *answers)
     for column in table.columns:
         if column not in found and column.name != PART and (column.name or any(column.cells)):
-            answer = Answer("It changes nothing", {"ignore_columns": name_for_list(column)})
-            raise column.refusal("column-new", f"{column} is not in the template. If it has a role, give it.", answer)
+            raise column.refusal(
+                "column-new",
+                f"{column} is not in the template.",
+                Answer("It may bear on the lives, so the form must be confirmed again, without --template"),
+                Answer("It changes nothing", {"ignore_columns": name_for_list(column)}),
+            )
     return found
 
 

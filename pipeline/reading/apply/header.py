@@ -52,7 +52,7 @@ def blocks_of(names: Row) -> list[list[int]]:
     return [places]
 
 
-def find_header(sheet: Sheet, indices: Sequence[int], template: Template) -> tuple[int, Row]:
+def find_header(sheet: Sheet, indices: Sequence[int], template: Template, *, exactly: bool = False) -> tuple[int, Row]:
     """The first row with all the template's names, or else the one with most, so that the difference can be named."""
     wanted = Counter(key_of(use.name) for use in template.columns if use.name not in ("", PART))
     best: tuple[int, int, Row] = (0, 0, ())
@@ -65,7 +65,7 @@ def find_header(sheet: Sheet, indices: Sequence[int], template: Template) -> tup
             return top, names
         if (shared := (found & wanted).total()) > best[0]:
             best = shared, top, names
-    if not best[0] or 2 * best[0] < wanted.total():
+    if exactly or not best[0] or 2 * best[0] < wanted.total():
         expected = ", ".join(quoted(name) for name in filled(tuple(use.name for use in template.columns))[:12])
         where = f"sheet {sheet.name!r}" if sheet.has_siblings else "it"
         cure = "Give the template of this form, or make one with lotgate read --save-template."

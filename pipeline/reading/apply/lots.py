@@ -14,7 +14,7 @@ from lotgate.fitting.data import MAX_UNITS
 from ..cells.columns import split
 from ..cells.values import filled, quoted
 from ..lot import Lot
-from ..questions import Answer, Question, TestTimeNeeded
+from ..questions import Answer, Question, TestTimeNeeded, refusal
 from .ages import Ages
 from .form import Form, Labels
 from .lives import Lives
@@ -113,7 +113,9 @@ def _unlisted(form: Form, lives: Lives, name: str | None) -> int:
         raise InputError(f"--units must be between 1 and {MAX_UNITS:,}.")
     lists = f"{subject} lists {listed} unit{'s' * (listed != 1)}"
     if units < listed:
-        raise InputError(f"{lists}, more than --units {units}. Correct --units, or leave it out.")
+        replaced = Answer("Failed units were replaced or repaired, and the times are the test's", {"clock": "test"})
+        text = f"{lists}, more than --units {units}. Correct --units, or leave it out."
+        raise refusal("units-differ", text, *[replaced] * (conditions.timed and not form.on_test_clock))
     if lives.survived.any() and form.on_test_clock:
         raise InputError(
             f"{subject} shows {lives.count @ lives.survived:g} of the {conditions.units} positions running at the "

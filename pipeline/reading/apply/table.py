@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -84,21 +85,30 @@ def body_of(cells: Cells, template: Template) -> Body:
 
 
 def sheets_of(cells: Cells, template: Template) -> list[Sheet]:
-    """A workbook's only sheet may have any name."""
+    """The table's sheet may have any name, where no other could be taken for it."""
     sheets = cells.sheets(template)
     by_name = {sheet.name: sheet for sheet in sheets}
-    if len(sheets) > 1 or len(template.sheets) > 1:
+    unknown = [sheet for sheet in sheets if sheet.name not in template.other_sheets]
+    if len(unknown) == 1 and len(template.sheets) == 1 and not unknown[0].is_hidden:
+        sheets = unknown
+    elif len(sheets) > 1 or len(template.sheets) > 1:
         if missing := [name for name in template.sheets or ["of the table"] if name not in by_name]:
             present = ", ".join(repr(name) for name in by_name if name)
             raise refusal("sheet-missing", f"there is no sheet {missing[0]!r}. Give --sheet one of {present}.")
         sheets = [by_name[name] for name in template.sheets]
+    known = [str(sheet.name) for sheet in sheets]
     for name, sheet in by_name.items():
         if sheet not in sheets and name not in template.other_sheets and _holds_values(sheet):
+            answers = [
+                Answer("It is part of the table", {"sheet": ",".join([*known, str(name)])}),
+                Answer("It is this lot's, and the other is not", {"sheet": str(name)}),
+            ]
+            is_named_like_a_lot = re.search(r"\d{3}", str(name))
             raise refusal(
                 "sheet-new",
                 f"sheet {name!r} holds data, and the template does not know it.",
-                Answer("It is part of the table", {"sheet": ",".join([*template.sheets, str(name)])}),
-                Answer("It is not", {"sheet": ",".join(template.sheets)}),
+                *(answers[::-1] if is_named_like_a_lot else answers),
+                Answer("It is no part of this lot", {"sheet": ",".join(known)}),
             )
         if sheet in sheets and sheet.fault:
             raise InputError(sheet.fault)

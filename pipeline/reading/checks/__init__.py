@@ -3,7 +3,9 @@
 from ..account import Aside
 from ..apply import Applied
 from ..cells.sheet import Sheet
-from . import clocks, conditions, headings, left_out, patterns, remarks
+from ..cells.values import filled
+from ..words.headings import tells_of_a_failure
+from . import clocks, conditions, headings, later_lots, left_out, patterns, remarks
 from .review import Review
 
 _MOST_ROWS = 500
@@ -13,12 +15,12 @@ def check(applied: Applied, other_sheets: list[Sheet]) -> Review:
     """Raises a `Refusal` for what must be settled whatever the verdict, and gathers the other questions."""
     asides = [aside for aside in applied.form.table.body.left_out if any(aside.row)][: 4 * _MOST_ROWS]
     for sheet in other_sheets:
-        if not left_out.lists_units(sheet):  # such a sheet is another test, with headings of its own
-            asides += [
-                Aside(sheet, line, row, "another sheet")
-                for line, row in zip(sheet.lines, sheet.rows[:_MOST_ROWS], strict=False)
-                if any(row)
-            ]
+        rows = zip(sheet.lines, sheet.rows[:_MOST_ROWS], strict=False)
+        found = [Aside(sheet, line, row, "another sheet") for line, row in rows if any(row)]
+        if not left_out.lists_units(sheet):
+            asides += found
+        elif later_lots.header_in(sheet, applied.form.template) is None:  # else it is another test
+            asides += [each for each in found if len(filled(each.row)) == 1 and tells_of_a_failure(each.row)]
     review = Review(applied, asides)
     left_out.check_rows(review)
     if review.rows:

@@ -8,7 +8,7 @@ import numpy as np
 from lotgate.fitting import LifeData
 
 from ..account import Aside
-from ..apply.table import ABOVE, NO_UNIT
+from ..apply.table import NO_UNIT
 from ..cells.numbers import readings
 from ..cells.time_units import TimeUnit, named_unit
 from ..cells.values import cell_at, filled
@@ -19,7 +19,6 @@ from ..words.headings import (
     Statement,
     label_before,
     lots_named,
-    stated_unit,
     statements,
     tells_of_a_failure,
     times_named,
@@ -66,15 +65,6 @@ def check_headings(review: Review) -> None:
             _check_failures(review, aside, told := told + 1)
         _check_group_size(review, aside)
     _check_lots(review)
-
-
-def check_stated_unit(review: Review) -> None:
-    """Under a confirmed template, a heading may give another unit than the form had."""
-    for aside in review.asides:
-        unit, own = stated_unit(aside.row), review.form.file_unit
-        if aside.reason == ABOVE and unit and own and unit.factor_to(own) not in (None, 1):
-            answer = Answer(f"The times are in {unit}", {"file_unit": str(unit)})
-            raise _refusal(aside, f"gives the times in {unit}, but the template has {own}", answer)
 
 
 def _check_units(review: Review, aside: Aside, stated: Statement) -> None:

@@ -162,7 +162,8 @@ def _check_running_total(review: Review) -> None:
     sizes = review.form.one("count", "fraction")
     is_told = set(words_of(column.name)) <= plain or (sizes and len(sizes.distinct) > 1) or "withdrawn" in review.form
     is_toss_up = not is_told and len(set(review.failures.tolist()) - {0.0}) > 2
-    text = f"the numbers in {column} never fall, and were read as the new failures at each time."
+    numbers = "of failures across the readouts" if review.form.uses[column].at else f"in {column}"
+    text = f"the numbers {numbers} never fall, and were read as the new failures at each time."
     review.questions.append(
         Question("failures-may-be-cumulative", text, (column.head,), tuple(answers), is_toss_up=is_toss_up)
     )

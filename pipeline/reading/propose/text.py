@@ -13,6 +13,7 @@ from ..cells.values import Row, filled, is_number, is_value, quoted
 from ..questions import Answer, refusal
 from ..vocabulary import ENGLISH
 from ..words.headers import parse_header, readout_of
+from ..words.topics import topic_of
 
 _UNSPACED_PAGES = ["cp932", "gb18030", "cp949", "cp950"]
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", *_UNSPACED_PAGES]
@@ -96,8 +97,9 @@ def _is_header(line: str, delimiter: str) -> bool:
     if len(row) < 2 or any(map(is_value, row)):
         return False
     roles = {role for cell in row if (role := parse_header(cell).role)}
+    names_units = any(topic_of(cell) in ("serial", "unit") for cell in row)
     if delimiter != " ":
-        return bool(roles & {"time", "start", "end"}) or {"failures", "status"} <= roles
+        return bool(roles & {"time", "start", "end"}) or ("status" in roles and ("failures" in roles or names_units))
     as_one = parse_header(line.strip())
     is_one_name = as_one.names_a_time and as_one.sure and "  " not in line.strip()
     return bool(roles & {"time", "start", "end"}) and len(roles) > 1 and (not is_one_name or "count" in roles)

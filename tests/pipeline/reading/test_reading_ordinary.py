@@ -89,7 +89,7 @@ def test_nor_does_a_history_and_its_command_works():
 
 def test_a_fit_drops_no_repair():
     settings = {"family": "exponential", "bootstrap": 0}
-    with pytest.raises(InputError, match="Proposed. .* --repairs as-new"):
+    with pytest.raises(InputError, match=r"Proposed. .* --repairs as-new"):
         pipeline.fit(FORMS / "repair_log.csv", **settings)
     fitted = pipeline.fit(FORMS / "repair_log.csv", repairs="as-new", **settings)
     assert fitted.selected.model.mean == pytest.approx(10_000 / 8)

@@ -5,6 +5,7 @@ import json
 import shlex
 import sys
 
+import openpyxl
 import pytest
 from support import DATA, SAMPLES, in_process
 
@@ -177,3 +178,124 @@ def test_each_language_with_its_negations(read_file, header, failed, survived):
 @pytest.mark.parametrize("header", ["Operations", "Actuations", "Schaltspiele"])
 def test_cycles_operations_and_actuations_are_one_unit(read_file, header):
     assert read_file(f"{header},Status\n420,F\n1000,S\n", unit="cycles").data.last_time == 1000
+
+
+def lot(header, row, *more, units=22):
+    return "\n".join([header, *(row.format(n=n + 1) for n in range(units)), *more, ""])
+
+
+def confirmed_then(first, second, tmp_path, **options):
+    """The preview of the second lot, under the template that the first one gives with the proposed answers."""
+    uploads = [each if isinstance(each, Upload) else Upload("lot.csv", each.encode()) for each in (first, second)]
+    preview = pipeline.read(uploads[0], **REQUIRED, **options)
+    (tmp_path / "form.toml").write_text(preview.answered().to_template(), encoding="utf-8")
+    assert pipeline.read(uploads[0], template="form.toml", **REQUIRED).questions == ()
+    return pipeline.read(uploads[1], template="form.toml", **REQUIRED)
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "odd"),
+    [("Failure mode", "", "bearing"), ("Fault code", "", "E17"), ("Leak", "N", "Y"), ("Function", "yes", "no")],
+)
+def test_a_column_that_was_constant_has_not_been_vouched_for(header, usual, odd, tmp_path):
+    form = f"Serial,Hours,Result,{header}", f"S{{n}},1000,OK,{usual}"
+    preview = confirmed_then(lot(*form), lot(*form, f"S99,1000,OK,{odd}"), tmp_path)
+    assert (preview.failures, preview.answered().failures) == (0, 1)
+
+
+PLAIN = "Serial,Hours,Result", "S{n},1000,OK"
+GERMAN = "Prüfling;Stunden;Ergebnis", "S{n};1000;i.O.", "S98;700;n.i.O."
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "options", "counts"),
+    [
+        (lot(*PLAIN), lot(*PLAIN, "S99,1000,PASS"), {}, (23, 0)),
+        (lot(*PLAIN), lot(*PLAIN, "S99,400,FAIL"), {}, (23, 1)),
+        (lot(*PLAIN), lot(*PLAIN, "Total,22000,"), {}, (22, 0)),
+        (lot(*PLAIN), lot(*PLAIN, "", "Prepared by,AK", "Date,2026-11-03"), {}, (22, 0)),
+        (lot(*PLAIN), lot(*PLAIN, "Note: S5 failed at 640 h"), {}, (22, 1)),
+        (lot(*PLAIN, "The end"), lot(*PLAIN, "S99,400,FAIL"), {"skip_footer": 1}, (23, 1)),
+        (lot("Serial,Hours", "S{n},1000"), lot("Serial,Hours", "S{n},2000", "S99,1400"), {}, (23, 1)),
+        (
+            lot("Hours,Result,Pcs on rack", "1000,OK,1", "500,FAIL,1"),
+            lot("Hours,Result,Pcs on rack", "1000,OK,1", "500,FAIL,4"),
+            {},
+            (26, 4),
+        ),
+    ],
+)
+def test_the_answers_proposed_for_a_later_lot_are_right(first, second, options, counts, tmp_path):
+    preview = confirmed_then(first, second, tmp_path, **options)
+    assert preview.questions
+    assert (preview.answered().units, preview.answered().failures) == counts
+
+
+@pytest.mark.parametrize(("cell", "time"), [("640,250", 640.25), ("1.200", 1200)])
+def test_a_later_lots_first_decimal_mark_is_proposed_by_the_size_of_the_test(cell, time, tmp_path):
+    preview = confirmed_then(lot(*GERMAN), lot(*GERMAN, f"S99;{cell};n.i.O."), tmp_path)
+    assert preview.answered().to_dict()["rows"][-1]["lives"] == [{"start": time, "end": time, "count": 1}]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (lot(*PLAIN, "", "Spare 1,,"), lot(*PLAIN, "", "Spare 1,400,FAIL")),
+        (lot(*PLAIN), lot(*PLAIN, "S99,1500 min,OK")),
+        (lot("Serial,500h,1000h", "S{n},OK,OK"), lot("Serial,500h,1000h,2000h", "S{n},OK,OK,FAIL")),
+    ],
+)
+def test_no_answer_is_proposed_that_would_lose_a_failure_or_a_unit_of_time(first, second, tmp_path):
+    preview = confirmed_then(first, second, tmp_path)
+    assert (len(preview.questions), preview.proposed) == (1, None)
+
+
+def workbook(sheets, hidden=()):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, text in sheets.items():
+        sheet = book.create_sheet(name)
+        for line in text.splitlines():
+            sheet.append([int(cell) if cell.isdecimal() else cell for cell in line.split(",")])
+        for row in hidden:
+            sheet.row_dimensions[row].hidden = True
+    book.save(stream)
+    return Upload("lot.xlsx", stream.getvalue())
+
+
+GOOD, POOR = lot(*PLAIN), lot(PLAIN[0], "T{n},1000,OK", "T99,400,FAIL")
+LOG = lot("Sensor,Reading,Offset", "{n},20,1", "S5 failed at 400 h", units=6)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "options", "counts"),
+    [
+        (workbook({"Rig 1": GOOD, "Rig 2": PLAIN[0]}), workbook({"Rig 1": GOOD, "Rig 2": POOR}), {}, (45, 1)),
+        (workbook({"Rig 1": GOOD, "Rig 2": PLAIN[0]}), workbook({"Rig 1": GOOD, "Rig 2": POOR}), {"sheet": 1}, (45, 1)),
+        (workbook({"Lot 2611": GOOD}), workbook({"Lot 2611": GOOD, "Lot 2612": POOR}), {}, (23, 1)),
+        (workbook({"Info": "Lab,B", "L1": GOOD}), workbook({"Info": "Lab,B", "L2": POOR}), {}, (23, 1)),
+        (workbook({"Data": GOOD}, [3]), workbook({"Data": POOR}, [24]), {"hidden_rows": "skip"}, (23, 1)),
+        (workbook({"Data": GOOD, "Notes": "none"}), workbook({"Data": GOOD, "Notes": LOG}), {}, (22, 1)),
+    ],
+)
+def test_a_later_workbook_hides_no_failure(first, second, options, counts, tmp_path):
+    preview = confirmed_then(first, second, tmp_path, **options)
+    assert preview.questions
+    assert (preview.answered().units, preview.answered().failures) == counts
+
+
+def test_a_form_is_not_confirmed_on_a_lot_that_lists_nothing():
+    preview = pipeline.read(Upload("lot.csv", b"Serial,Hours to failure\n"), units=38, test_time=1000, **REQUIRED)
+    with pytest.raises(InputError, match="Confirm the form on a lot that lists some"):
+        preview.to_template()
+
+
+@pytest.mark.parametrize("header", ["Voltage", "Wattage", "Percentage"])
+def test_an_english_word_is_not_split_into_german_days(header):
+    preview = pipeline.read(Upload("lot.csv", lot(f"Hours,Result,{header}", "1000,OK,6").encode()), **REQUIRED)
+    assert preview.questions == ()
+
+
+def test_results_with_no_times_below_a_title(read_file):
+    text = lot("Test duration: 1000 h\nSerial,Result", "S{n},OK")
+    assert read_file(text).data == LifeData.from_times([1000], [0], [22])

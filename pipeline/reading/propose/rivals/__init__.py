@@ -1,4 +1,4 @@
-"""The other readings that a proposal leaves open. A confirmed template has settled them all.
+"""The other readings that a proposal leaves open. A template settles them, but for what an unused column may hold.
 
 An unused column is harmless only if its values, or a header that is positively known, show that it cannot be a count,
 a status, a failure time, a unit's name, an entry age or a stress level.
@@ -8,6 +8,8 @@ from ....read_options import ReadOptions
 from ...cells.columns import Column, varies_within
 from ...checks.review import Review, ignoring
 from ...edits import settled_roles
+from ...questions import Question
+from ...template import Role
 from ...words.headers import header
 from .. import Proposal
 from ..status import tally
@@ -19,24 +21,35 @@ def ask_about_rivals(review: Review, proposal: Proposal, options: ReadOptions) -
     settled, checks = set(settled_roles(options)), review.questions
     review.questions = list(proposal.questions)
     tables.ask_about_sheets(review, proposal.other_tables, options, checks)
-    asked = {cell.column for question in checks if question.code == "column-ignored" for cell in question.cells}
     unused = [c for c in review.unused if c.number not in proposal.explained and not review.form.uses[c].failed_if]
     for column in unused:
         if header(column).role == "batch" and "lot" not in settled:
             _warn_of_batches(column, review)
-        rivals = list(columns.uses_of(column, review, settled))
-        likely, others = ([answer for answer, is_likely in rivals if is_likely == wanted] for wanted in (True, False))
-        if rivals and (column.head.column not in asked or not review.has_status):
-            text = f"{column} was not used, but it may bear on the lives: it holds {tally(column, 3)}."
-            answers = [*likely, ignoring(column), *others]
-            review.ask(
-                "column-ignored", text, [column.head], *answers, is_toss_up=bool(likely) and not review.has_status
-            )
+        _ask_about_column(column, review, settled, checks)
     if review.rows:
         numbers.ask_about_counts_by_mode(unused, review)
         times.ask_about_times(review, settled)
     review.questions.sort(key=lambda question: question.code == "ties-at-last-time")  # a status would settle it
     review.questions += checks
+
+
+def ask_about_changed_columns(review: Review, options: ReadOptions) -> None:
+    """A column that was blank or constant when the form was confirmed has not been vouched for."""
+    checks = list(review.questions)
+    for column in review.unused:
+        use = review.form.uses[column]
+        if not use.failed_if and not set(column.distinct) <= set(use.harmless):
+            _ask_about_column(column, review, set(settled_roles(options)), checks)
+
+
+def _ask_about_column(column: Column, review: Review, settled: set[Role], checks: list[Question]) -> None:
+    asked = {cell.column for question in checks if question.code == "column-ignored" for cell in question.cells}
+    rivals = list(columns.uses_of(column, review, settled))
+    likely, others = ([answer for answer, is_likely in rivals if is_likely == wanted] for wanted in (True, False))
+    if rivals and (column.head.column not in asked or not review.has_status):
+        text = f"{column} was not used, but it may bear on the lives: it holds {tally(column, 3)}."
+        answers = [*likely, ignoring(column), *others]
+        review.ask("column-ignored", text, [column.head], *answers, is_toss_up=bool(likely) and not review.has_status)
 
 
 def _warn_of_batches(column: Column, review: Review) -> None:

@@ -37,6 +37,7 @@ def counts(column: Column, values: Floats, review: Review) -> Iterator[Rival]:
     if not review.lists_failures_only:
         # Counts are mostly small, with a large one for the survivors. No lot is judged by a few units.
         is_likely = count.max() > 4 * np.median(count) or (review.rows < 7 * len(review.lots) and count.min() >= 5)
+        is_likely |= header(column).has("count")
         yield Answer("It counts the units on each row", {"count_column": number}), bool(is_likely)
         return
     order = np.lexsort((review.seen, review.form.lots))

@@ -1,0 +1,101 @@
+"""A template was confirmed on one lot. What it passes over in a later one must be as harmless as it was then."""
+
+from ...read_options import ReadOptions
+from ..account import Aside, is_vouched_for
+from ..apply.header import find_header
+from ..apply.table import ABOVE, NO_UNIT
+from ..cells.sheet import Sheet
+from ..cells.values import code_of, filled, is_number, is_value
+from ..questions import Answer, Refusal, refusal
+from ..template import Template
+from ..words.headings import stated_unit, statements
+from ..words.outcomes import speaks_of_failure
+from .headings import vouching
+from .review import Review
+
+_OVERRUN = 1.05
+"""How far survivors may run past the end of a test of the same length."""
+
+
+def check_later_lot(review: Review, other_sheets: list[Sheet], options: ReadOptions) -> None:
+    """What an option of this run says is the person's word on this lot, and is not asked again."""
+    if not options.file_unit:
+        _check_unit(review)
+    if not options.survived_from and review.rows:
+        _check_test_length(review)
+    if not options.sheet:
+        _check_sheets(review, other_sheets)
+    undoing = {
+        NO_UNIT: None if options.skip_labels else Answer("It is one, and needs another name in the file"),
+        "hidden": None if options.hidden_rows else Answer("Hidden rows count", {"hidden_rows": "read"}),
+        "--skip-rows": None if options.skip_rows else Answer("It is one", {"skip_rows": 0}),
+        "--skip-footer": None if options.skip_footer else Answer("It is one", {"skip_footer": 0}),
+    }
+    asked = {cell for question in review.questions for cell in question.cells}
+    for aside in review.asides:
+        if (answer := undoing.get(aside.reason)) and aside.cell not in asked and _may_have_failed(aside, review):
+            text = f"{aside} is left out by the template, but may be a unit that failed."
+            review.ask("unit-skipped", text, [aside.cell], answer, vouching(aside))
+
+
+def _may_have_failed(aside: Aside, review: Review) -> bool:
+    """It holds a time, and is not plainly a survivor, a heading or a sign-off."""
+    cells, codes = filled(aside.row), review.template.codes
+    meanings = {codes.get(code_of(cell)) for cell in cells} - {None}
+    if statements(aside.row) or meanings == {"survived"} or not any(map(is_value, cells)):
+        return False
+    if aside.reason == NO_UNIT:
+        return len(cells) > 2 and any(map(is_number, cells)) and (bool(meanings) or _has_a_bare_failure(cells))
+    is_row = len(cells) > 1 or len(review.form.uses) == 1
+    return aside.reason == "hidden" or (is_row and any(map(is_number, cells)))
+
+
+def _has_a_bare_failure(cells: list[str]) -> bool:
+    return any(" " not in cell and speaks_of_failure(cell) for cell in cells[1:])
+
+
+def _check_unit(review: Review) -> None:
+    for aside in review.asides:
+        unit, own = stated_unit(aside.row), review.form.file_unit
+        if aside.reason == ABOVE and unit and own and unit.factor_to(own) not in (None, 1):
+            text = f"{aside} gives the times in {unit}, but the template has {own}."
+            answer = Answer(f"The times are in {unit}", {"file_unit": str(unit)})
+            raise refusal("heading-disagrees", text, answer, vouching(aside), cells=[aside.cell])
+
+
+def _check_test_length(review: Review) -> None:
+    """With no status, only the test's length tells the survivors."""
+    if (end := review.template.survived_from) is None:
+        return
+    last = float(review.seen.max() / float(review.form.factor))
+    if not end / 1.000_001 <= last <= _OVERRUN * end:
+        times = review.seen / float(review.form.factor)
+        reached = float(f"{times[times >= last / _OVERRUN].min() if (times == times.max()).sum() < 3 else last:.12g}")
+        answers = (Answer(f"The units that reached {t:g} survived", {"survived_from": t}) for t in (reached, end))
+        text = f"the template is of a test that ended at {end:g}, but the last time is {last:g}."
+        review.ask("ties-at-last-time", text, [review.form["time"].head] if "time" in review.form else [], *answers)
+
+
+def header_in(sheet: Sheet, template: Template) -> int | None:
+    """The row at which another sheet has the table's header."""
+    try:
+        return find_header(sheet, range(len(sheet.rows)), template, exactly=True)[0] if template.header_rows else None
+    except Refusal:
+        return None
+
+
+def _check_sheets(review: Review, other_sheets: list[Sheet]) -> None:
+    """One that had only the header may have been filled in."""
+    template = review.template
+    for sheet in other_sheets:
+        if (top := header_in(sheet, template)) is None:
+            continue
+        name, rows = str(sheet.name), sheet.rows[top + template.header_rows :]
+        if any(any(map(is_value, row)) for row in rows) and not is_vouched_for(name, template.ignore_headings):
+            raise refusal(
+                "sheet-new",
+                f"sheet {name!r} holds a table with the same header, which the template leaves out.",
+                Answer("It is part of the table", {"sheet": ",".join([*template.sheets, name])}),
+                Answer("It is not", {"ignore_headings": name}),
+                cells=[sheet.cell(top + 1)],
+            )
