@@ -28,7 +28,7 @@ from lotgate import fitting, pipeline
 
 ROOT = Path(__file__).resolve().parents[1]
 LOTGATE = Path(sys.executable).with_name("lotgate")
-RELEASE = os.environ.get("LOTGATE_RELEASE", "d168b25")
+RELEASE = os.environ.get("LOTGATE_RELEASE", "bf51390")
 TIMES = 1000 * np.random.default_rng(1).weibull(1.5, 100)
 REQUIREMENT = ["--life", "200", "--criterion", "B10", "--test-time", "400"]
 FIT_EVERYTHING = """

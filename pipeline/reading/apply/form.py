@@ -70,10 +70,10 @@ def paired(columns: Sequence[Column], uses: Sequence[Use]) -> tuple[dict[Column,
 class Form:
     def __init__(self, table: Table, template: Template, conditions: Conditions) -> None:
         self.template, self.conditions, self.account = template, conditions, Account()
-        self.table, self.uses = table, _bound(table, template)
+        self._take(table, _bound(table, template))
         if empty := self._empty_rows():
-            self.table = Table.of(table.body.without(dict.fromkeys(empty, EMPTY)))
-            self.uses = paired(self.table.columns, template.columns)[0]
+            table = Table.of(table.body.without(dict.fromkeys(empty, EMPTY)))
+            self._take(table, paired(table.columns, template.columns)[0])
         self.rows, self.origin = len(self.table.body.rows), self.table.body.origin
         self.on_test_clock = template.clock == "test"
         self.modes = next((column for column, use in self.uses.items() if use.modes), None)
@@ -83,8 +83,14 @@ class Form:
         """What the file's numbers were multiplied by."""
         self.may_be_cumulative = False
 
+    def _take(self, table: Table, uses: dict[Column, Use]) -> None:
+        self.table, self.uses = table, uses
+        self._by_role: dict[Role, list[Column]] = {}
+        for column, use in uses.items():
+            self._by_role.setdefault(use.role, []).append(column)
+
     def all(self, *roles: Role) -> list[Column]:
-        return [column for role in roles for column, use in self.uses.items() if use.role == role]
+        return [column for role in roles if role in self._by_role for column in self._by_role[role]]
 
     def one(self, *roles: Role) -> Column | None:
         return next(iter(self.all(*roles)), None)
@@ -95,7 +101,7 @@ class Form:
         return found[0]
 
     def __contains__(self, role: Role) -> bool:
-        return bool(self.all(role))
+        return role in self._by_role
 
     def _empty_rows(self) -> list[int]:
         telling = self.all(*TIMES, "status", "failures", "survivors", "withdrawn", "fraction", "reading")

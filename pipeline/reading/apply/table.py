@@ -6,6 +6,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from operator import itemgetter
 
 from lotgate.fitting import InputError
@@ -144,17 +145,18 @@ def _stacked(sheets: Sequence[Sheet], template: Template) -> Body:
     for sheet in sheets:
         names, header_line, kept = _below_header(sheet, template, left_out)
         blocks = blocks_of(names)
-        edges = [0, *(block[0] for block in blocks[1:]), max((len(sheet.rows[i]) for i in kept), default=0)]
+        edges = [0, *(block[0] for block in blocks[1:]), max(map(len, map(sheet.rows.__getitem__, kept)), default=0)]
         first = names[: edges[1]] if first is None and len(blocks) > 1 else first or names
         for number, block in enumerate(blocks):
             span = range(edges[number], max(edges[number + 1], max(block, default=-1) + 1))
             places = _places(first, names, block, span, sheet)
-            own = [(sheet.rows[index], sheet.lines[index]) for index in kept]
+            own, own_rows = kept, [sheet.rows[index] for index in kept]
             if parts or len(blocks) > 1:
-                own = [(cut, line) for row, line in own if any(cut := tuple(cell_at(row, place) for place in places))]
+                cuts = [tuple(cell_at(row, place) for place in places) for row in own_rows]
+                own, own_rows = list(compress(kept, map(any, cuts))), list(filter(any, cuts))
             name = [str(sheet.name)] * (len(sheets) > 1) + [f"block {number + 1}"] * (len(blocks) > 1)
-            rows += map(itemgetter(0), own)
-            lines += map(itemgetter(1), own)
+            rows += own_rows
+            lines += map(sheet.lines.__getitem__, own)
             part += [len(parts)] * len(own)
             parts.append(Part(", ".join(name), sheet, header_line, [place + 1 for place in places]))
     limits.check_size(len(rows), 0)
@@ -167,9 +169,13 @@ def _below_header(sheet: Sheet, template: Template, left_out: list[Aside]) -> tu
     top, names = find_header(sheet, indices, template) if template.header_rows else (0, names_in(sheet, 0, 0, False))
     header = [[cell.casefold() for cell in filled(row)] for row in sheet.rows[top : top + template.header_rows]]
     openings = {cells[0] for cells in header if cells}
-    kept = []
+    initials = {opening[0] for opening in openings}
+    kept, first_row = [], top + template.header_rows
     for index in indices:
         row = sheet.rows[index]
+        if index >= first_row and row and (initial := row[0][:1]).isalnum() and initial.casefold()[0] not in initials:
+            kept.append(index)  # the quick way for most rows
+            continue
         opening = next(filter(None, row), "").lstrip("\ufeff").casefold()
         if top <= index < top + template.header_rows:
             continue

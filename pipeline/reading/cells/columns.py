@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..questions import Answer, Cell, Question, Refusal
 from .sheet import Sheet
-from .values import code_of, is_date, is_duration, is_missing, quoted
+from .values import MISSING, code_of, is_date, is_duration, is_missing, quoted
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -91,7 +91,8 @@ class Column:
     @cached_property
     def blank(self) -> Flags:
         """The rows that are empty, or say that their value is missing."""
-        return self.where(is_missing)
+        is_blank = map(MISSING.__contains__, map(str.casefold, self.levels))
+        return np.fromiter(is_blank, bool, len(self.levels))[self.codes]
 
     def where(self, test: Callable[[str], bool]) -> Flags:
         return np.fromiter(map(test, self.levels), bool, len(self.levels))[self.codes]

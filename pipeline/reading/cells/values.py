@@ -59,6 +59,7 @@ def plain(cell: str) -> str:
     return unicodedata.normalize("NFC", "".join(kept)).translate(_INVISIBLE).strip()
 
 
+@lru_cache(maxsize=4096)
 def code_of(cell: str) -> str:
     """A status cell without its spelling: 'Right-Censored.' is 'right censored', and '1.0' is '1'."""
     text = plain(cell).casefold().strip()

@@ -21,6 +21,7 @@ from ..template import PART, Role, Template, Use
 from ..words.headers import header
 from ..words.outcomes import is_status
 
+_UNUSED_PART = Use(name=PART)
 _NEARLY = 0.97
 """A unit that is stopped this close to the others has reached the end."""
 
@@ -63,6 +64,7 @@ class Draft:
         self.uses = {column: use_of(column) for column in self.columns} | paired(table.columns, template.columns)[0]
         self._form: Form | None = None
         self._values: dict[Column, Floats | None] = {}
+        self._piles: dict[tuple[Column, Column | None], Pile | None] = {}
 
     def drop_empty_rows(self) -> None:
         if (table := self.form().table) is not self.table:
@@ -71,7 +73,7 @@ class Draft:
     @property
     def template(self) -> Template:
         uses = (self.uses[column] for column in self.table.columns if column in self.uses)
-        return self.base.changed(columns=tuple(use for use in uses if use != Use(name=PART)))
+        return self.base.changed(columns=tuple(use for use in uses if use != _UNUSED_PART))
 
     def form(self) -> Form:
         template = self.template
@@ -141,14 +143,17 @@ class Draft:
         return None if factor is None else float(factor)
 
     def pile(self, column: Column | None) -> Pile | None:
-        if column is None or column.is_dated or (values := self.values(column)) is None:
+        if column is None or column.is_dated:
             return None
-        known, counts = ~np.isnan(values), next(iter(self.candidates("count")), None)
-        weights = (
-            np.nan_to_num(sizes)
-            if counts and header(counts).sure and (sizes := self.values(counts)) is not None
-            else np.ones(self.rows)
-        )
+        if (key := (column, next(iter(self.candidates("count")), None))) not in self._piles:
+            self._piles[key] = self._pile(*key)
+        return self._piles[key]
+
+    def _pile(self, column: Column, counts: Column | None) -> Pile | None:
+        if (values := self.values(column)) is None:
+            return None
+        sizes = self.values(counts) if counts and header(counts).sure else None
+        known, weights = ~np.isnan(values), np.ones(self.rows) if sizes is None else np.nan_to_num(sizes)
         times, position = np.unique(values[known], return_inverse=True)
         units = np.bincount(position, weights[known])
         test_time = self.conditions.judged_at or self.conditions.test_time

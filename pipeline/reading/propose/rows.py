@@ -100,12 +100,14 @@ def _suspects(body: Body, rows: range, usual: _Usual) -> list[int]:
     key = next(iter(usual.times), 0)
     first = next((place for place, cells in enumerate(usual.cells) if any(cells)), 0)
 
-    def is_plain(row: Row) -> bool:
-        if len(row) <= max(key, first) or not row[key][:1].isdigit():
-            return False
-        return row[first][-1:].isdigit() or usual.cells[first][row[first]] > 2
-
-    return [index for index in rows[:-_LAST_ROWS] if not is_plain(body.rows[index])] + list(rows[-_LAST_ROWS:])
+    width, common = max(key, first) + 1, {cell for cell, count in usual.cells[first].items() if count > 2}
+    early = zip(rows[:-_LAST_ROWS], body.rows[rows.start : rows.stop], strict=False)
+    odd = [
+        index
+        for index, row in early
+        if len(row) < width or not row[key][:1].isdigit() or not (row[first][-1:].isdigit() or row[first] in common)
+    ]
+    return odd + list(rows[-_LAST_ROWS:])
 
 
 def _second_table(body: Body, rows: range, usual: _Usual) -> int | None:

@@ -33,8 +33,9 @@ def code(cell: str) -> str:
 def status_column(draft: Draft) -> Column | None:
     if "status" in draft.settled or "status" in draft:
         return draft.one("status")
+    if not (free := list(filter(_may_hold_codes, draft.free()))):
+        return None
     pile = draft.pile(draft.one("time"))
-    free = list(filter(_may_hold_codes, draft.free()))
     known = {column: meanings(draft, [column], pile) for column in free}
     readable = [column for column in free if all(known[column].values())]
     sure = [column for column in free if header(column).role == "status" and header(column).sure]

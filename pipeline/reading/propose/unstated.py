@@ -78,7 +78,7 @@ def guess_survivors(draft: Draft, lives: Lives) -> None:
 def _ask_about_ties(draft: Draft, lives: Lives) -> None:
     time, test_time = draft.one("time"), draft.conditions.test_time
     assert time is not None
-    last, pile = lives.end.max(), draft.pile(time)
+    last = lives.end.max()
     at_last = int(lives.count[lives.end == last].sum())
     if (
         not (at_last >= max(3, lives.count.sum() / 10) or (at_last > 1 and last == test_time))
@@ -93,5 +93,5 @@ def _ask_about_ties(draft: Draft, lives: Lives) -> None:
         Answer("Every row is a failure", {"status_column": "none"}),
     )
     text = f"there is no status, so all units were read as failures, but {at_last} share the last time, {last:g}."
-    answers = answers if pile else answers[::-1]
+    answers = answers if draft.pile(time) else answers[::-1]
     draft.questions.append(Question("ties-at-last-time", text, time.cells_at(lives.end == last), answers))
