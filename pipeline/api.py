@@ -16,12 +16,13 @@ from lotgate.plans.basis import KnownShape
 from lotgate.plans.count_model import CountModel
 from lotgate.plans.tables import plan_table
 from lotgate.reports import Result
+from lotgate.reports.datasheet import render_datasheet
 from lotgate.reports.findings import Findings
 
 from . import saved_plan
 from .acceleration import check_for_fit
 from .gate import Gate, load_files, open_gate
-from .inputs import Data, as_table, conditions_of, read_data, template_in, with_templates
+from .inputs import Data, as_table, conditions_of, read_data
 from .output import write_files, write_results
 from .reading.preview import Preview
 from .reading.reader import reader_of
@@ -29,6 +30,7 @@ from .requirement import criterion_of, families_of, has_requirement, terms_of
 from .settings import Settings, StrPath, checked_list, load_spec
 from .spec import FILE_SETTINGS, Failures, Positive, Probability, Spec
 from .stages import decide_lot, fit_alone, plan_ahead
+from .templates import templates_in, with_templates
 
 # The grids that the papers use.
 _CONFIDENCES = (0.75, 0.90, 0.95, 0.99)
@@ -52,10 +54,10 @@ def read(data: Data, *, spec: StrPath | None = None, **settings: Unpack[Settings
     loaded = with_templates(loaded, files)
     if "plan" in files:
         loaded, saved = saved_plan.thaw(files["plan"], loaded)
-        conditions = conditions_of(loaded, saved.plan.terms, saved.agreed_time)
+        conditions = conditions_of(loaded, saved.plan.terms, saved)
     else:
         conditions = conditions_of(loaded, terms_of(loaded) if has_requirement(loaded) else None)
-    return Preview.of(reader_of(table, loaded.read_options, template_in(files), conditions))
+    return Preview.of(reader_of(table, loaded.read_options, templates_in(files), conditions))
 
 
 def run(
@@ -126,7 +128,7 @@ def fit(
     files = load_files(loaded)
     loaded = with_templates(loaded, files, is_fit=True)
     check_for_fit(loaded)
-    reading = read_data(data, loaded.read_options, template_in(files), **conditions_of(loaded))
+    reading = read_data(data, loaded.read_options, templates_in(files), **conditions_of(loaded))
     return _written([fit_alone(loaded, files, reading, progress)], out, loaded, data)[0]
 
 
@@ -137,6 +139,7 @@ def plan(
     out: StrPath | None = None,
     save: StrPath | None = None,
     instruction: StrPath | None = None,
+    datasheet: StrPath | None = None,
     progress: Progress | None = None,
     **settings: Unpack[Settings],
 ) -> Result:
@@ -148,6 +151,7 @@ def plan(
         out: A folder for the JSON and the reports.
         save: A file in which to freeze the plan, for the setting `plan`.
         instruction: A PDF file for a one-page instruction to the lab.
+        datasheet: An xlsx file for the workbook that the lab fills in.
         progress: Called with what is being done, the steps done, and the steps in all.
         settings: Any setting, such as `life=1000`. These override the spec.
 
@@ -162,6 +166,11 @@ def plan(
         files[Path(save)] = saved_plan.as_text(frozen).encode()
     if instruction is not None:
         files[Path(instruction)] = Result(findings).to_instruction_pdf()
+    if datasheet is not None:
+        if Path(datasheet).suffix.lower() != ".xlsx":
+            raise InputError(f"The data sheet is an Excel workbook: end the name {datasheet} in .xlsx.")
+        fingerprint = findings.provenance.fingerprint or saved_plan.freeze(Result(findings))["fingerprint"]
+        files[Path(datasheet)] = render_datasheet(findings, fingerprint)
     write_files(files, _inputs(gate.spec, spec))
     return _written([findings], out, gate.spec, save)[0]
 

@@ -19,14 +19,18 @@ from .acceleration import check_for_test
 from .fit_stage import fit_file
 from .grounds import grounds_of
 from .history import load_history, read_history
-from .inputs import Data, conditions_of, read_data, template_in, with_templates
+from .inputs import Data, conditions_of, read_data
 from .plausibility import check_against_file
 from .pooling import pooled
 from .provenance import provenance_of
-from .reading import Lot, Reading, Template, Upload, load
+from .reading import Lot, Reading, Upload, load
+from .reading.template import Confirmed
 from .requirement import check_rule, terms_of
 from .saved_plan import SavedPlan, thaw
 from .spec import FILE_SETTINGS, Spec
+from .templates import TEMPLATE_SETTINGS, load_templates, templates_in, with_templates
+
+Templates = tuple[Confirmed, ...] | None
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class Gate:
     """None where the model must come from each lot itself."""
     saved: SavedPlan | None
     history_as_read: Reading | None = None
-    template: Template | None = None
+    templates: Templates = None
 
     def apart_from(self, lot: Lot) -> Gate:
         """A history of many lots that holds this one is no independent evidence on it, so it is fitted without it."""
@@ -50,7 +54,7 @@ class Gate:
             return self  # several lots with a few failures at the same readouts are alike by chance
         notice = Notice("lot-in-history", "The history holds this lot, so the model was fitted to its other lots.")
         without = replace(reading, lots=others, warnings=(*reading.warnings, notice))
-        return _gate_from(self.spec, self.provenance, without, self.template, None) if others else self
+        return _gate_from(self.spec, self.provenance, without, self.templates, None) if others else self
 
     @cached_property
     def _in_history(self) -> set[LifeData]:
@@ -67,8 +71,8 @@ class Gate:
             raise InputError(
                 "The cheapest plan is chosen before the test: give --history, a stated shape or a saved --plan."
             )
-        conditions = conditions_of(self.spec, self.terms, self.saved.agreed_time if self.saved else None)
-        reading = read_data(data, self.spec.read_options, self.template, **conditions)
+        conditions = conditions_of(self.spec, self.terms, self.saved)
+        reading = read_data(data, self.spec.read_options, self.templates, **conditions)
         check_against_file(reading, self.spec, self.terms)
         return pooled(reading) if self.spec.pool_lots else reading
 
@@ -77,31 +81,32 @@ def open_gate(
     spec: Spec, files: Mapping[str, Upload], history: Data | None = None, progress: Progress | None = None
 ) -> Gate:
     """`files` holds the contents of the files that the spec names; `history` is one that is no file."""
-    spec, template = with_templates(spec, files), template_in(files)
+    spec, templates = with_templates(spec, files), templates_in(files)
     if "plan" in files:
         spec, saved = thaw(files["plan"], spec)
         check_rule(spec, saved.plan.terms)
         provenance = provenance_of(spec, files, {}, saved.fingerprint)
-        return Gate(spec, saved.plan.terms, provenance, None, saved.plan.basis, saved, template=template)
+        return Gate(spec, saved.plan.terms, provenance, None, saved.plan.basis, saved, templates=templates)
     history = files.get("history") if history is None else history
     check_for_test(spec, has_history=history is not None)
     check_rule(spec, terms_of(spec))
     reading = None if history is None else read_history(history, spec, files)
     provenance = provenance_of(spec, files, {"history": reading.source} if reading else {})
-    return _gate_from(spec, provenance, reading, template, progress)
+    return _gate_from(spec, provenance, reading, templates, progress)
 
 
 def _gate_from(
-    spec: Spec, provenance: Provenance, history: Reading | None, template: Template | None, progress: Progress | None
+    spec: Spec, provenance: Provenance, history: Reading | None, templates: Templates, progress: Progress | None
 ) -> Gate:
     fitted = fit_file(history, spec, progress, is_history=True) if history else None
     terms, basis = grounds_of(spec, fitted.analysis if fitted else None)
-    return Gate(spec, terms, provenance, fitted, basis, None, history, template)
+    return Gate(spec, terms, provenance, fitted, basis, None, history, templates)
 
 
 def load_files(spec: Spec) -> dict[str, Upload]:
     """The files that the spec names. A saved plan needs no history."""
     loaders: dict[str, Callable[[Path], Upload]] = {"history": load_history, "logo": _load_logo}
+    loaders |= dict.fromkeys(TEMPLATE_SETTINGS, load_templates)
     wanted = [key for key in FILE_SETTINGS if getattr(spec, key) and not (key.startswith("history") and spec.plan)]
     return {key: loaders.get(key, load)(getattr(spec, key)) for key in wanted}
 

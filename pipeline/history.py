@@ -1,7 +1,5 @@
 """Read a history: one file, or a folder with a file for each lot."""
 
-import io
-import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePath
@@ -10,12 +8,13 @@ from lotgate.fitting import InputError, Notice
 from lotgate.reports.source import Source
 
 from .doubts import check_fit
-from .inputs import Data, read_data, template_in
+from .folders import files_in, is_packed, packed, unpacked
+from .inputs import Data, read_data
 from .output import sha256
 from .read_options import ReadOptions
 from .reading import SUFFIXES, Lot, Reading, Refusal, Upload, load
-from .reading.upload import as_text, check_length
 from .spec import Spec
+from .templates import templates_in
 
 _FOLDER = b"lotgate history folder"
 _MOST_WARNINGS = 8
@@ -23,35 +22,17 @@ _OF_ANOTHER_FORM = ("other-form", "column-missing", "column-new", "sheet-missing
 _FOR_ANY_FORM = ("temperature_column", "stress_column", "mode_column", "exclude_mode")
 
 
-def files_in(folder: Path) -> list[Path]:
-    """Its data files, without those that are hidden or in subfolders."""
-    try:
-        found = [path for path in folder.iterdir() if path.suffix.lower() in SUFFIXES and path.is_file()]
-    except OSError as error:
-        raise InputError(f"{folder} cannot be read: {error.strerror}.") from None
-    return sorted(path for path in found if not path.name.startswith((".", "~$")))
-
-
 def load_history(path: Path) -> Upload:
-    """A folder is packed into one archive, which can be hashed, kept and read again like any file."""
     if not path.is_dir():
         return load(path)
     if not (files := files_in(path)):
         raise InputError(f"{path} holds no data files. Put a file for each lot in it, or name one file.")
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        archive.comment = _FOLDER
-        for upload in map(load, files):
-            entry = zipfile.ZipInfo(upload.name)
-            entry.create_system = 0  # so that the hash is the same on every system
-            archive.writestr(entry, upload.content)
-            check_length(str(path), packed.tell())
-    return Upload(as_text(path.resolve().name), packed.getvalue())
+    return packed(path, files, _FOLDER)
 
 
 def read_history(data: Data, spec: Spec, files: Mapping[str, Upload]) -> Reading:
     """`files` holds the templates that the spec names."""
-    if isinstance(data, Upload) and data.content.startswith(b"PK") and data.content.endswith(_FOLDER):
+    if isinstance(data, Upload) and is_packed(data, _FOLDER):
         reading = _read_folder(data, spec, files)
     else:
         reading = _read_file(data, spec, files, spec.unit, spec.history)
@@ -68,7 +49,7 @@ def _read_file(data: Data, spec: Spec, files: Mapping[str, Upload], unit: str | 
         refusal.history = [str(path), *(["--unit", unit] if unit else [])]
         refusal.proposed = refusal.proposed if path else None
         raise
-    return replace(reading, warnings=(*reading.warnings, *reading.notices()), questions=())
+    return replace(reading, warnings=(*reading.warnings, *reading.notices()), questions=(), applied=None)
 
 
 def _in_its_form(data: Data, spec: Spec, files: Mapping[str, Upload], unit: str | None) -> Reading:
@@ -80,9 +61,10 @@ def _in_its_form(data: Data, spec: Spec, files: Mapping[str, Upload], unit: str 
     own = spec.read_options.model_copy(update=shared | {"clock": "unit" if spec.clock == "unit" else None})
     plain = ReadOptions().model_copy(update=shared)
     for key, options in (("history_template", plain), ("template", own)):
-        if (template := template_in(files, key)) and template.clock != "test" and not template.sudden_death:
+        given = templates_in(files, key) or ()
+        if templates := [each for each in given if each.template.clock != "test" and not each.template.sudden_death]:
             try:
-                return read_data(data, options, template, unit=unit, purpose="history")
+                return read_data(data, options, templates, unit=unit, purpose="history")
             except Refusal as refusal:
                 if refusal.questions[0].code not in _OF_ANOTHER_FORM or (
                     key == "history_template" and not _is_folder(spec)
@@ -109,16 +91,13 @@ def _is_folder(spec: Spec) -> bool:
 def _read_folder(folder: Upload, spec: Spec, files: Mapping[str, Upload]) -> Reading:
     readings: dict[str, Reading] = {}
     unit = spec.unit
-    with zipfile.ZipFile(io.BytesIO(folder.content)) as archive:
-        for name in archive.namelist():
-            try:
-                readings[name] = _read_file(
-                    Upload(name, archive.read(name)), spec, files, unit, spec.history and spec.history / name
-                )
-            except Refusal as refusal:
-                refusal.name = f"In the history {folder.name}, {refusal.name}"
-                raise
-            unit = unit or readings[name].source.time_unit
+    for file in unpacked(folder):
+        try:
+            readings[file.name] = _read_file(file, spec, files, unit, spec.history and spec.history / file.name)
+        except Refusal as refusal:
+            refusal.name = f"In the history {folder.name}, {refusal.name}"
+            raise
+        unit = unit or readings[file.name].source.time_unit
     lots = [
         replace(lot, name=lot.name or PurePath(name).stem) for name, reading in readings.items() for lot in reading.lots
     ]

@@ -15,9 +15,11 @@ from lotgate.reports.source import Source
 
 from .acceleration import stress_settings
 from .read_options import ReadOptions
-from .reading import Lot, Reading, Template, Upload, read
+from .reading import Lot, Reading, Upload, read
 from .reading.apply.lots import units_in_all
 from .reading.attempts import assumed_test_time
+from .reading.template import Confirmed
+from .saved_plan import SavedPlan
 from .spec import Spec
 
 if TYPE_CHECKING:
@@ -42,10 +44,12 @@ def as_table(data: Data) -> Any:
     return data if isinstance(data, str | os.PathLike | Upload) or hasattr(data, "columns") else None
 
 
-def read_data(data: Data, options: ReadOptions, template: Template | None = None, **conditions: Any) -> Reading:
+def read_data(
+    data: Data, options: ReadOptions, templates: Sequence[Confirmed] | None = None, **conditions: Any
+) -> Reading:
     """`conditions` are the fields of the reader's `Conditions`."""
     if (table := as_table(data)) is not None:
-        return read(table, options, template, **conditions)
+        return read(table, options, templates, **conditions)
     for key in ("mode_column", "exclude_mode", "sudden_death", "template"):
         if getattr(options, key) and conditions.get("purpose") != "history":
             raise InputError(f"{key} is for a table, not for bare times: give a dict of columns, or leave it out.")
@@ -78,7 +82,7 @@ def _in_memory(data: LifeData | None, units: int | None, conditions: Mapping[str
     return Reading((Lot(whole, assumed=added),), source, tuple(warnings), added)
 
 
-def conditions_of(spec: Spec, terms: Terms | None = None, agreed_time: float | None = None) -> dict[str, Any]:
+def conditions_of(spec: Spec, terms: Terms | None = None, saved: SavedPlan | None = None) -> dict[str, Any]:
     """What the reader is told of the test: for a lot under its terms, or else for a fit."""
     given = {each.kind: each for each in stress_settings(spec) if each.test is not None}
     heat, stress = given.get("temperature"), given.get("stress")
@@ -86,6 +90,7 @@ def conditions_of(spec: Spec, terms: Terms | None = None, agreed_time: float | N
     about["stresses"] = (stress.use or 0.0, stress.test) if stress else None
     if terms is None:
         return about | {"purpose": "fit", "test_time": spec.test_time}
+    agreed_time, about["fingerprint"] = (saved.agreed_time, saved.fingerprint) if saved else (None, None)
     if terms.rule == "count":
         test_time = agreed_time or terms.test_time
         usual_time = None if terms.unit_cost is not None else terms.time  # the cheapest plan chooses its own
@@ -93,18 +98,3 @@ def conditions_of(spec: Spec, terms: Terms | None = None, agreed_time: float | N
     is_running = terms.rule == "sequential"
     test_time = None if is_running else spec.test_time or agreed_time
     return about | {"test_time": test_time, "timed": True, "is_running": is_running, "pooled": bool(spec.pool_lots)}
-
-
-def template_in(files: Mapping[str, Upload], key: str = "template") -> Template | None:
-    return Template.from_file(files[key]) if key in files else None
-
-
-def with_templates(spec: Spec, files: Mapping[str, Upload], *, is_fit: bool = False) -> Spec:
-    """With what the templates say that bears on the plan or the fit, and not only on the reading."""
-    stated: dict[str, Any] = {}
-    if template := template_in(files):
-        stated = {"clock": template.clock, "sudden_death": template.sudden_death}
-    if of_levels := template if is_fit else template_in(files, "history_template"):
-        levels = (use for use in of_levels.columns if use.role in ("temperature", "stress"))
-        stated |= {f"{use.role}_column": use.name or str(use.number) for use in levels}
-    return spec.model_copy(update={key: value for key, value in stated.items() if getattr(spec, key) is None})

@@ -7,7 +7,7 @@ from lotgate.reports.findings import Provenance
 from lotgate.reports.logo import usable_logo
 from lotgate.reports.source import Source
 
-from .reading import Reading, Upload
+from .reading import Lot, Reading, Upload
 from .spec import FILE_SETTINGS, Spec
 
 
@@ -17,16 +17,15 @@ def provenance_of(
     logo, warnings = usable_logo(files["logo"].name, files["logo"].content) if "logo" in files else (None, ())
     effective = spec.model_dump(mode="json", exclude_none=True, exclude={"format", *FILE_SETTINGS})
     # Files go by their names alone, so that a result does not depend on where it was made.
-    effective |= {key: getattr(spec, key).name for key in files}
+    effective |= {key: getattr(spec, key).name or files[key].name for key in files}
     usual = Spec().model_dump()
     chosen = tuple(key for key, value in effective.items() if value != usual[key])
     return Provenance(effective, chosen, sources, logo, fingerprint, warnings)
 
 
-def with_lot(shared: Provenance, reading: Reading) -> Provenance:
+def with_lot(shared: Provenance, reading: Reading, lot: Lot) -> Provenance:
     """The moment at which some units were unfinished becomes a setting, so that the result can be repeated."""
     moment = {"as_of": reading.as_of} if reading.as_of else {}
     chosen = tuple(dict.fromkeys((*shared.chosen, *moment)))
-    return replace(
-        shared, settings={**shared.settings, **moment}, chosen=chosen, sources={"lot": reading.source, **shared.sources}
-    )
+    settings, sources = {**shared.settings, **moment}, {"lot": reading.source, **shared.sources}
+    return replace(shared, settings=settings, chosen=chosen, sources=sources, table=reading.table(lot))

@@ -23,7 +23,7 @@ def _as_choice(value: object) -> object:
 Text = Annotated[str | None, BeforeValidator(_as_text)]
 _Choice = BeforeValidator(_as_choice)
 COMMA_LISTS = (
-    *("ignore_columns", "ignore_headings", "ignore_remarks", "skip_labels"),
+    *("ignore_columns", "ignore_headings", "ignore_remarks", "skip_labels", "renamed_columns"),
     *("failed_if", "failed_code", "survived_code", "left_code"),
 )
 
@@ -32,6 +32,11 @@ def _column(holding: str) -> Any:
     return Field(
         default=None, max_length=200, description=f"Column of {holding}: a header, a number from 1, or 'none'."
     )
+
+
+def _cell(holding: str) -> Any:
+    where = "the words before it, or an address such as B3"
+    return Field(default=None, max_length=200, description=f"The title block's cell with the {holding}: {where}.")
 
 
 class FormOptions(BaseModel):
@@ -89,9 +94,9 @@ class FormOptions(BaseModel):
         allow_inf_nan=False,
         description="How long the units ran where the table gives no time, in the file's unit.",
     )
-    units_heading: str | None = Field(
-        default=None, description="In a file of failures only: the words in a heading before the number on test."
-    )
+    units_cell: Text = _cell("sample size")
+    lot_cell: Text = _cell("lot's name")
+    temperature_cell: Text = _cell("test temperature")
     fractions: Annotated[
         Literal[
             "failures/units", "units/failures", "passes/units", "units/passes", "failures/passes", "passes/failures"
@@ -126,7 +131,10 @@ class FormOptions(BaseModel):
 class ReadOptions(FormOptions):
     """What is left as None comes from the template, or else is proposed from the file."""
 
-    template: Path | None = Field(default=None, description="A confirmed template, from lotgate read --save-template.")
+    template: Path | None = Field(
+        default=None,
+        description="A confirmed template, from lotgate read --save-template; a folder of them; or 'none'.",
+    )
     sheet: Text = Field(
         default=None, description="Workbook sheet: its name, or its number from 1; a comma list is one table."
     )
@@ -150,6 +158,9 @@ class ReadOptions(FormOptions):
     )
     ignore_columns: Text = Field(
         default=None, description="Columns that change nothing: a comma list of headers or numbers."
+    )
+    renamed_columns: Text = Field(
+        default=None, description="Columns of the template that have a new header: a comma list of OLD=NEW."
     )
     failed_code: Text = Field(
         default=None, description="The status code that means failed, such as 1, or a comma list of them."

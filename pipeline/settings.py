@@ -103,12 +103,15 @@ class Settings(TypedDict, total=False):
     mode_column: str | int
     exclude_mode: str | int | Sequence[str | int]
     ignore_columns: str | int | Sequence[str | int]
+    renamed_columns: str | Sequence[str]
     ignore_headings: str | Sequence[str]
     ignore_remarks: str | Sequence[str]
     failed_if: str | Sequence[str]
     survived_from: float
     ran_for: float
-    units_heading: str
+    units_cell: str
+    lot_cell: str
+    temperature_cell: str
     fractions: str
     times_of: Literal["each", "all"]
     repairs: Literal["as-new"]
@@ -131,6 +134,8 @@ def load_spec(path: StrPath | None, overrides: Mapping[str, Any]) -> Spec:
     stored = {} if path is None else _read(Path(path))
     overridden = {key for pair in _RIVALS if given.keys() & pair for key in pair} - given.keys()
     stored = {key: value for key, value in stored.items() if key not in overridden}
+    if str(given.get("template", "")).casefold() == "none":
+        stored, given = stored | {"template": None}, given | {"template": None}
     try:
         spec = Spec.model_validate(stored | given)
     except ValidationError as error:
@@ -195,7 +200,7 @@ def _read(path: Path) -> dict[str, Any]:
         ) from None
     for key in FILE_SETTINGS:
         if isinstance(stored.get(key), str):
-            stored[key] = path.parent / stored[key]
+            stored[key] = None if (key, stored[key].casefold()) == ("template", "none") else path.parent / stored[key]
     return stored
 
 

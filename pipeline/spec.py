@@ -166,7 +166,7 @@ class HistorySettings(BaseModel):
         default=None, description="Earlier life data: a file, or a folder of lots; by default the lot itself."
     )
     history_template: Path | None = Field(
-        default=None, description="A confirmed template for the history, where its form is not the lot's."
+        default=None, description="A confirmed template, or a folder, for a history whose form is not the lot's."
     )
     guard: bool = Field(default=True, description="Allow for the shape being estimated; the papers do not.")
 
@@ -202,4 +202,5 @@ class Spec(
         return ReadOptions.model_construct(**{name: getattr(self, name) for name in ReadOptions.model_fields})
 
 
+SPEC_NAME = "lotgate.toml"
 FILE_SETTINGS = ("history", "plan", "logo", "template", "history_template")

@@ -53,7 +53,7 @@ def decide_lot(gate: Gate, reading: Reading, lot: Lot, progress: Progress | None
     warnings = (*asked, *reading.warnings, *_lot_warnings(gate, lot, judged), *_plan_warnings(gate, judged.rule))
     warnings += (*stopped_later(lot.data, gate.terms), *exclusion_warnings([lot]), *gate.provenance.warnings)
     name = lot.name or PurePath(reading.source.name).stem
-    provenance = with_lot(gate.provenance, reading)
+    provenance = with_lot(gate.provenance, reading, lot)
     decision, law = judged.decision, None if isinstance(judged.rule, NoPlan) else judged.rule.basis
     if law and law.name == "stated" and (life := decision.demonstrated.life):
         rate = _in_fit(law.model, life, gate.terms, provenance)
@@ -89,7 +89,7 @@ def fit_alone(spec: Spec, files: Mapping[str, Upload], reading: Reading, progres
             "A fit needs each unit's own running time, which --clock test hides. For an MTBF, use lotgate run."
         )
     doubts.check_fit(reading)
-    provenance = provenance_of(spec, files, {"data": reading.source})
+    provenance = replace(provenance_of(spec, files, {"data": reading.source}), table=reading.table())
     terms = terms_of(spec) if has_requirement(spec) else None
     fitted = fit_file(reading, spec, progress, is_history=False)
     far_out = checks.extrapolations(fitted.estimates(terms, provenance))

@@ -40,6 +40,8 @@ class Provenance:
     """Of the saved plan."""
     warnings: tuple[Notice, ...] = ()
     """About the reports' decoration."""
+    table: Mapping[str, Any] | None = None
+    """The lot's or the fit's table as it was read: its `columns`, its `length`, and some `rows` by their place."""
 
     @property
     def time_unit(self) -> str | None:
@@ -142,6 +144,7 @@ class _Findings:
         provenance = self.provenance
         settings = {key: value for key, value in provenance.settings.items() if key not in ("report", "paper")}
         hashes = [data and data.digest, *(each.sha256 for each in provenance.sources.values()), provenance.fingerprint]
+        hashes += [each.template_sha256 for each in provenance.sources.values() if each.template_sha256]
         digest = hashlib.sha256(json.dumps([name, settings, hashes, version()], sort_keys=True).encode()).hexdigest()
         return f"LG-{digest[:4]}-{digest[4:8]}-{digest[8:12]}".upper()
 

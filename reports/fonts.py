@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from lotgate.fitting import Notice
 
 from .figures.backend import import_matplotlib
 from .findings import Findings, LotFindings, modes_of
+from .table_as_read import table_for_report
 
 
 @dataclass(frozen=True)
@@ -36,12 +37,13 @@ def with_font_warning(findings: Findings) -> Findings:
     provenance = findings.provenance
     if provenance.settings["report"] not in ("pdf", "both"):
         return findings
-    sources = [(source.name, source.columns, source.codes, source.notes) for source in provenance.sources.values()]
+    sources = [asdict(source) for source in provenance.sources.values()]
     reason = findings.decision.reason if isinstance(findings, LotFindings) else None
     lots = list(findings.fitted.lots.lots) if findings.fitted and findings.fitted.lots else None
     strata = findings.fitted.analysis.strata if findings.fitted else None
     names = [lots, strata and list(strata.lots), [mode.mode for mode in modes_of(findings)]]
-    shown = [findings.name, provenance.settings, sources, reason, names, repr(findings.warnings)]
+    table = provenance.table and vars(table_for_report(provenance.table)[0])
+    shown = [findings.name, provenance.settings, sources, reason, names, repr(findings.warnings), table]
     text = json.dumps(shown, ensure_ascii=False)
     if not (missing := coverage(frozenset(char for char in text if not char.isascii())).missing):
         return findings

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -32,3 +33,10 @@ class Source:
     skipped: tuple[Skipped, ...] = ()
     notes: tuple[str, ...] = ()
     """Anything else that was done to the data: a unit conversion, survivors added, columns ignored."""
+    method: Literal["automatic", "template", "data sheet"] | None = None
+    """How the table's form was known; None for bare times, and for a folder."""
+    template: str | None = None
+    """The name of the confirmed template's file."""
+    template_sha256: str | None = None
+    tested_on: str | None = None
+    """The dates on a data sheet."""

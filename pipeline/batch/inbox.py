@@ -7,6 +7,7 @@ import stat
 import sys
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -21,10 +22,10 @@ from ..reading import SUFFIXES, Upload
 from ..reading.upload import as_text
 from ..requirement import has_requirement
 from ..settings import load_spec
-from ..spec import FILE_SETTINGS, Spec
+from ..spec import FILE_SETTINGS, SPEC_NAME, Spec
+from ..templates import TEMPLATE_SETTINGS, template_files
 from .ledger import LEDGER_NAME
 
-SPEC_NAME = "lotgate.toml"
 _DAY = 86_400
 
 
@@ -52,12 +53,15 @@ class Rules:
     history: Path | None = None
 
     @classmethod
-    def load(cls, path: Path | None, overrides: Mapping[str, Any]) -> "Rules":
+    def load(cls, path: Path | None, overrides: Mapping[str, Any], untrusted: Path | None) -> "Rules":
+        """No template may come from the folder `untrusted`."""
         spec = None
         try:
             spec = load_spec(path, overrides)
             if path is None and not has_requirement(spec) and spec.plan is None:
                 raise InputError(f"There is no {SPEC_NAME} for its folder or above: add one, or give --spec.")
+            if untrusted:
+                _check_templates(spec, untrusted)
             return cls(spec, None, load_files(spec), spec.history)
         except InputError as error:
             return cls(spec, str(error), history=spec.history if spec else None)
@@ -68,6 +72,14 @@ class Rules:
         hashes = {key: sha256(file.content) for key, file in self.files.items()}
         settings = self.spec and self.spec.model_dump(mode="json", exclude_defaults=True, exclude=set(hashes))
         return sha256(json.dumps([settings, hashes, self.error, version()]).encode())
+
+
+def _check_templates(spec: Spec, inbox: Path) -> None:
+    for path in filter(None, (getattr(spec, key) for key in TEMPLATE_SETTINGS)):
+        if any(each.resolve().is_relative_to(inbox.resolve()) for each in (path, *template_files(path))):
+            raise InputError(
+                f"Whoever can write to the inbox could change the template {path.name}: keep it beside the specs."
+            )
 
 
 @dataclass(frozen=True)
@@ -104,7 +116,7 @@ def folders_of(
             "Whoever can write to the inbox could change these specs: keep them in a folder apart from it."
         )
     load_spec(spec, overrides)  # a bad flag or --spec is the caller's mistake, not a lot's
-    seen = {out.resolve()}
+    seen, untrusted = {out.resolve()}, inbox if specs else None
 
     def walk(path: Path, key: str, rules: Rules, mirror: Path | None) -> Iterator[Folder]:
         seen.add(path.resolve())
@@ -116,7 +128,7 @@ def folders_of(
             yield Folder(path, key, rules, (), unreadable=as_text(problem))
             return
         if own := next((name for name in offered if name.lower() == SPEC_NAME), None):
-            rules = Rules.load((mirror or path) / own, overrides)
+            rules = Rules.load((mirror or path) / own, overrides, untrusted)
         names, inner, others = [], [], dict[str, str | None]()
         for name, mode in entries.items():
             if name.lower() == SPEC_NAME:
@@ -138,8 +150,11 @@ def folders_of(
             if (path / name).resolve() not in seen:
                 yield from walk(path / name, f"{key}/{as_text(name)}".lstrip("/"), rules, mirror and mirror / name)
 
-    folders = list(walk(inbox, "", Rules.load(spec, overrides), specs))
+    folders = list(walk(inbox, "", Rules.load(spec, overrides, untrusted), specs))
     named = [spec, *(getattr(folder.rules.spec, key, None) for folder in folders for key in FILE_SETTINGS)]
+    templates = {getattr(folder.rules.spec, key, None) for folder in folders for key in TEMPLATE_SETTINGS}
+    with suppress(InputError):  # its lots are refused for that
+        named += [each for path in templates if path for each in template_files(path)]
     used = {path.resolve() for path in set(named) if path}
     return [
         replace(f, others={name: why for name, why in f.others.items() if why or (f.path / name).resolve() not in used})

@@ -69,7 +69,8 @@ class Revisions:
             yield f"its file {'moved from' if self.moved_from else 'takes the place of'} {last['file']}"
         if last["units_digest"] != record["units_digest"]:
             then, now = (f"{seen['failures']:,} of {seen['units']:,}" for seen in (observed(last), record["observed"]))
-            what = "its test ran on" if _ran_on(observed(last), record["observed"]) else "its data changed"
+            what = "it was read in another way" if last["data_sha256"] == record["data_sha256"] else "its data changed"
+            what = "its test ran on" if _ran_on(observed(last), record["observed"]) else what
             yield f"{what} ({then} had failed, {'as now, at other times' if then == now else f'now {now}'})"
         elif last["data_sha256"] != record["data_sha256"]:
             yield "its file changed, with the same lives"

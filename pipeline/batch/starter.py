@@ -5,7 +5,7 @@ from pathlib import Path
 from lotgate.fitting import InputError
 
 from ..output import write_files
-from .inbox import SPEC_NAME
+from ..spec import SPEC_NAME
 
 _SPEC = """\
 # The rules for every lot in this folder and below it. For another product, make a
@@ -32,6 +32,12 @@ confidence = 0.95
 
 # Or apply a plan that was agreed with `lotgate plan --save`.
 # plan = "plan.json"
+
+# Hold every file to a form that you have confirmed. Until you do, the form is guessed.
+# Take out the # below, and confirm each of the lab's forms once, with
+#   lotgate read LOT.xlsx --spec lotgate.toml --save-template forms/NAME.toml
+# A data sheet from `lotgate plan --datasheet` needs no template.
+# template = "forms"
 
 # For the reports.
 # report = "both"        # or "html", "pdf", "none"

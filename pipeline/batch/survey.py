@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lotgate.fitting import InputError
 
-from ..history import files_in
+from ..folders import files_in
 from ..output import sha256
 from ..reading import load
 from .inbox import Folder, is_settled, stamp_of

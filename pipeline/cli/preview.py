@@ -35,11 +35,10 @@ def read(
       lotgate read lot.xlsx --life 1000 --unit hours --save-template form.toml
       lotgate run next.xlsx --life 1000 --criterion B10 --template form.toml
     """
-    from .. import api
     from ..output import write_files
     from ..reading.questions import as_flags
 
-    preview = api.read(data, spec=spec, **settings)
+    preview = _preview(data, spec, settings, save_template)
     if yes and preview.questions and preview.proposed is not None:
         tell("\n".join(f"Taken as proposed: {each.text} {each.answers[0].label}." for each in preview.questions))
         preview = preview.answered()
@@ -56,6 +55,25 @@ def read(
         write_files({save_template: preview.to_template().encode()}, filter(None, (Path(data), spec)))
         flags = as_flags({"template": str(save_template), **preview.beyond_the_template})
         tell(f"Wrote {save_template}. Use it with {flags}")
+
+
+def _preview(data: str, spec: Path | None, settings: dict[str, Any], save_template: Path | None) -> Preview:
+    """A form that no template is near is proposed afresh, if it is to be saved as a new one."""
+    from .. import api
+    from ..reading import load
+    from ..settings import load_spec
+
+    upload = load(data)
+    if save_template is None or save_template.exists() or (template := load_spec(spec, settings).template) is None:
+        return api.read(upload, spec=spec, **settings)
+    is_yet_to_be_made = not template.exists() and template.resolve() in (
+        save_template.resolve(),
+        save_template.resolve().parent,
+    )
+    if not is_yet_to_be_made and not (preview := api.read(upload, spec=spec, **settings)).is_of_a_new_form:
+        return preview
+    afresh: dict[str, Any] = settings | {"template": "none"}
+    return api.read(upload, spec=spec, **afresh)
 
 
 def _show(preview: Preview, as_json: bool) -> None:

@@ -80,6 +80,9 @@ def plan(
         Path | None, typer.Option(help="Freeze the plan in this file, for run --plan.", metavar="FILE")
     ] = None,
     instruction: Annotated[Path | None, typer.Option(help="Write a one-page test instruction.", metavar="PDF")] = None,
+    datasheet: Annotated[
+        Path | None, typer.Option(help="Write the workbook that the lab fills in.", metavar="XLSX")
+    ] = None,
     as_json: JsonOption = False,
     **settings: Any,
 ) -> None:
@@ -88,10 +91,16 @@ def plan(
 
     with progress_bar() as progress:
         result = api.plan(
-            spec=spec, out=_folder(out, settings), save=save, instruction=instruction, progress=progress, **settings
+            spec=spec,
+            out=_folder(out, settings),
+            save=save,
+            instruction=instruction,
+            datasheet=datasheet,
+            progress=progress,
+            **settings,
         )
     show_result(result, as_json)
-    for path in filter(None, (save, instruction)):
+    for path in filter(None, (save, instruction, datasheet)):
         tell(f"Wrote {path}")
 
 

@@ -19,7 +19,7 @@ from .propose import Proposal, propose
 from .propose.differences import explained
 from .propose.rivals import ask_about_changed_columns, ask_about_rivals
 from .questions import Answer, Changes, Question, Refusal, TestTimeNeeded
-from .template import Template
+from .template import Confirmed, Template
 
 _MOST_ROUNDS, _MOST_WORKED_OUT = 40, 20
 _OF_THE_TEST = ("clock", "test_temperature", "test_stress")
@@ -53,7 +53,9 @@ class Reader:
     cells: Cells
     options: ReadOptions
     conditions: Conditions
-    confirmed: Template | None
+    confirmed: Confirmed | None
+    misfit: Refusal | None = None
+    """Why no template can be chosen for the file."""
 
     def outcome(self) -> Outcome:
         """Every question at once: the proposed answers are taken one by one, since each may settle or raise others."""
@@ -136,16 +138,18 @@ class Reader:
         return attempt
 
     def _read(self, changes: Changes, options: ReadOptions, conditions: Conditions, is_checked: bool) -> Attempt:
+        if self.misfit:
+            raise self.misfit
         if self.confirmed is None:
             proposal = propose(self.cells, options, conditions)
             return self._applying(proposal.template, proposal, changes, options, conditions, is_checked)
-        template = with_form_options(self.confirmed, options, self.cells)
+        template = with_form_options(self.confirmed.template, options, self.cells)
         try:
             columns = table_of(self.cells, template).columns
             template = with_column_options(template, options, columns, conditions.purpose)
             return self._applying(template, None, changes, options, conditions, is_checked)
         except Refusal as error:
-            raise explained(error, self.cells, template) from None
+            raise explained(error, self.cells, template, conditions) from None
 
     def _applying(
         self,

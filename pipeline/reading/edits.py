@@ -7,14 +7,14 @@ from typing import get_args
 from lotgate.fitting import InputError
 
 from ..read_options import COMMA_LISTS, FormOptions, ReadOptions
-from .apply.form import Form, paired
+from .apply.form import TIMES, Form, paired
 from .apply.header import key_of
 from .cells.columns import Column, listed
 from .cells.source import Cells
 from .cells.values import code_of, is_listed, quoted
 from .lot import Purpose
 from .questions import Changes, as_flags
-from .template import Code, Role, Template, Use
+from .template import PART, Code, Role, Template, Use
 
 _NAMEABLE: list[Role] = [role for role in get_args(Role) if f"{role}_column" in ReadOptions.model_fields]
 _CODES: dict[str, Code] = {"failed_code": "failed", "survived_code": "survived", "left_code": "failed before the time"}
@@ -67,6 +67,7 @@ def with_column_options(
     template: Template, options: ReadOptions, columns: Sequence[Column], purpose: Purpose
 ) -> Template:
     """The edits to the columns' uses and to the codes."""
+    template = _with_new_names(template, options, columns)
     uses, missing = paired(columns, template.columns)
     named = _named_columns(options, columns, purpose)
     vouched = [c for c in columns if _is_among(c.name, c.number, options.ignore_columns, columns)]
@@ -76,6 +77,8 @@ def with_column_options(
             raise InputError(f"{' and '.join(flags)} both name {column}. Give each its own column.")
 
     def edit(column: Column, **fields: object) -> None:
+        if column not in uses:  # earlier lots lack it
+            fields["optional"] = column.name not in ("", PART) and fields.get("role", "ignored") == "ignored"
         uses[column] = uses.get(column, use_of(column)).model_copy(update=fields)
 
     for role in settled_roles(options):
@@ -95,15 +98,34 @@ def with_column_options(
         )
         for column in {*uses, *filter(None, [modes])}:
             edit(column, modes=column is modes)
-    for column, cell in _failure_marks(options.failed_if, columns):
+    for name, cell in _pairs("--failed-if", options.failed_if, "Remarks=cracked"):
+        column = find(columns, "failed-if", name)
         edit(column, failed_if=(*uses.get(column, Use()).failed_if, cell))
-    kept = [use for use in missing if not _is_among(use.name, use.number, options.ignore_columns, ())]
+    kept = [
+        use.model_copy(update={"optional": True})
+        if use.role == "ignored" and _is_among(use.name, use.number, options.ignore_columns, ())
+        else use
+        for use in missing
+    ]
     status = (options.status_column or "").casefold()
     return template.changed(
         columns=(*(uses[column] for column in columns if column in uses), *kept),
         codes=template.codes | stated_codes(options),
         all_failed=status == "none" if status else template.all_failed,
     )
+
+
+def _with_new_names(template: Template, options: ReadOptions, columns: Sequence[Column]) -> Template:
+    """The old name still fits, unless it stood for another unit of time."""
+    uses = list(template.columns)
+    for old, new in _pairs("--renamed-columns", options.renamed_columns, "Hours=Run time"):
+        missing = paired(columns, uses)[1]
+        named = (use for use in missing if key_of(old) == key_of(use.name) or old == str(uses.index(use) + 1))
+        if (use := next(named, None)) and _matching(columns, new):
+            names = () if options.file_unit and use.role in TIMES else (*use.other_names, use.name)
+            name = find(columns, "renamed", new).name
+            uses[uses.index(use)] = use.model_copy(update={"name": name, "other_names": names})
+    return template.changed(columns=tuple(uses))
 
 
 def use_of(column: Column) -> Use:
@@ -143,11 +165,11 @@ def _is_among(name: str, number: int | None, wanted: str | None, columns: Sequen
     return by_number or is_listed(name, wanted) or is_listed(_bare(name), wanted)
 
 
-def _failure_marks(marks: str | None, columns: Sequence[Column]) -> list[tuple[Column, str]]:
-    if marks and not re.match(r"[^,=]+=", marks):
-        raise InputError(f"--failed-if {quoted(marks)} names no column. Write it as in Remarks=cracked.")
-    pairs = (mark.split("=", 1) for mark in re.split(r",(?=[^,=]+=)", marks or "") if mark)
-    return [(find(columns, "failed-if", name), cell.strip()) for name, cell in pairs]
+def _pairs(flag: str, text: str | None, example: str) -> list[list[str]]:
+    if text and not re.match(r"[^,=]+=", text):
+        raise InputError(f"{flag} {quoted(text)} names no column. Write it as in {example}.")
+    pairs = (each.split("=", 1) for each in re.split(r",(?=[^,=]+=)", text or "") if each)
+    return [[first.strip(), second.strip()] for first, second in pairs]
 
 
 def _is_there(columns: Sequence[Column], name: str) -> bool:
@@ -171,7 +193,7 @@ def _matching(columns: Sequence[Column], name: str) -> list[Column]:
 
 
 def find(columns: Sequence[Column], role: str, name: str) -> Column:
-    flag = "--failed-if" if role == "failed-if" else flag_of(role)
+    flag = {"failed-if": "--failed-if", "renamed": "--renamed-columns"}.get(role) or flag_of(role)
     if not (found := _matching(columns, name)):
         raise InputError(f"there is no column {quoted(name)}. Give {flag} one of: {listed(columns)}.")
     if len(found) > 1:
@@ -206,6 +228,10 @@ def check_obeyed(options: ReadOptions, form: Form, cells: Cells) -> None:
         "text to decode or split": (cells.text is None, ("encoding", "delimiter")),
         "status column": ("status" not in form, tuple(_CODES)),
         "column of failures": (not counts, ("failure_counts",)),
+        "renamed column": (
+            not any(use.other_names for use in form.uses.values()) and not options.file_unit,
+            ("renamed_columns",),
+        ),
         "cells such as 1/77": ("fraction" not in form, ("fractions",)),
     }
     for what, (lacks, keys) in lacking.items():

@@ -34,6 +34,8 @@ class Conditions:
     stresses: tuple[float, float] | None = None
     """In use and on test."""
     exclude_mode: str | None = None
+    fingerprint: str | None = None
+    """Of the saved plan under which a lot is judged."""
     moment: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
     """When the file was written."""
 

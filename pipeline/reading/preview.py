@@ -6,8 +6,6 @@ import json
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from lotgate.fitting import InputError
 from lotgate.plans.lot_sample import FailureCount
 
@@ -15,12 +13,13 @@ from ..read_options import ReadOptions
 from .apply import Applied
 from .apply.form import paired
 from .apply.table import table_of
+from .as_read import columns_as_read, rows_as_read
 from .attempts import Attempt, Outcome, Reader
 from .cells.values import is_value
 from .edits import merged, with_column_options, with_form_options
 from .questions import Answer, Changes, Question, as_flags
 from .reader import name_of, reading_of
-from .template import Template
+from .template import Confirmed, Template
 
 _MOST_ROWS = 1_000
 _MOST_HARMLESS = _MOST_VOUCHED = 50
@@ -56,6 +55,11 @@ class Preview:
         return self._outcome.settings
 
     @property
+    def is_of_a_new_form(self) -> bool:
+        """Whether templates were given, and none is near it."""
+        return any(question.code == "other-form" for question in self.questions) and not self._applied
+
+    @property
     def beyond_the_template(self) -> Changes:
         """The settings among the answers that describe one test, and so are not kept."""
         return {key: value for key, value in self._answered.items() if key not in ReadOptions.model_fields}
@@ -87,6 +91,10 @@ class Preview:
             template = template.changed(
                 file_unit=template.file_unit or (None if is_by_the_clock else form.conditions.unit)
             )
+        if applied.rows.survived.any():
+            template = template.changed(lists_survivors=True)
+        if template.temperature_cell and template.temperature is None:
+            template = template.changed(temperature=applied.title_block.entry(template.temperature_cell).degrees())
         template = self._vouching(template)
         open_anyway = len(self._under(template).questions)
         for column, use in paired(form.table.columns, template.columns)[0].items():
@@ -110,7 +118,7 @@ class Preview:
         return template
 
     def _under(self, template: Template) -> Attempt:
-        return replace(self._reader, options=ReadOptions(), confirmed=template).attempt({})
+        return replace(self._reader, options=ReadOptions(), confirmed=Confirmed(template)).attempt({})
 
     @property
     def _applied(self) -> Applied | None:
@@ -150,12 +158,8 @@ class Preview:
                 | {"failures_by_test_time": test_time and FailureCount.of(lot.data, test_time).failures}
                 for lot in applied.lots
             ],
-            "columns": [
-                {"number": column.number, "name": column.name, "cell": column.head.to_dict(), "role": use.role}
-                | {"at": use.at, "modes": use.modes, "failed_if": list(use.failed_if)}
-                for column, use in form.uses.items()
-            ],
-            "rows": _rows(applied),
+            "columns": columns_as_read(applied),
+            "rows": rows_as_read(applied, _first_and_last(form.rows)),
             "left_out": [
                 {"cell": each.cell.to_dict(), "reason": each.reason, "text": each.text}
                 for each in left_out
@@ -173,26 +177,5 @@ class Preview:
         return f"Preview({name_of(self._reader.cells)}: {counts}, {len(self.questions)} questions{also})"
 
 
-def _rows(applied: Applied) -> list[dict[str, Any]]:
-    """Each with the units that it gives. Of a long table, the first and the last."""
-    form, lives = applied.form, applied.lives
-    shown = (
-        range(form.rows)
-        if form.rows <= _MOST_ROWS
-        else [*range(_MOST_ROWS // 2), *range(form.rows - _MOST_ROWS // 2, form.rows)]
-    )
-    time = form.one("time", "end", "failure times", "status", "failures", "fraction")
-    rows: dict[int, dict[str, Any]] = {
-        row: {
-            "cell": form.origin.cell(row, time.number if time else None).to_dict(),
-            "cells": [c.cells[row] for c in form.uses],
-            "lives": [],
-        }
-        for row in shown
-    }
-    lives = lives.only(np.isin(lives.row, shown) & (lives.count > 0))
-    for row, start, end, count in zip(
-        *(each.tolist() for each in (lives.row, lives.start, lives.end, lives.count)), strict=True
-    ):
-        rows[row]["lives"].append({"start": start, "end": None if end == np.inf else end, "count": int(count)})
-    return list(rows.values())
+def _first_and_last(rows: int) -> list[int]:
+    return sorted({*range(min(rows, _MOST_ROWS // 2)), *range(max(rows - _MOST_ROWS // 2, 0), rows)})

@@ -4,25 +4,31 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.reports.source import Skipped, Source
 
 from ..read_options import ReadOptions
 from .apply import Applied
+from .as_read import for_a_report
 from .attempts import Attempt, Outcome, Reader
+from .cells.columns import Indices, split
 from .cells.frames import is_frame
 from .cells.source import Cells
 from .cells.values import shown
 from .checks.review import with_more_failures
+from .choice import under_its_template
+from .datasheet import PRINTED_ROWS, dates_of
 from .lot import Conditions, Lot
 from .questions import Changes, Question, Refusal
 from .serials import Serials, serials_of
-from .template import PART, Template
+from .template import PART, Confirmed
 from .upload import Upload, check_length, load
 
 if TYPE_CHECKING:
@@ -44,11 +50,24 @@ class Reading:
     proposed: Changes | None = None
     """The settings that take every proposed answer, if they settle all."""
     lots_as_proposed: tuple[Lot, ...] | None = None
+    applied: Applied | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def data(self) -> LifeData:
         """The units of all lots together."""
         return self.lots[0].data if len(self.lots) == 1 else LifeData.pooled(lot.data for lot in self.lots)
+
+    def table(self, lot: Lot | None = None) -> dict[str, Any] | None:
+        """The rows of a lot, or all, as they were read."""
+        if self.applied is None or not self.applied.form.rows:
+            return None
+        own = self._rows_by_lot.get(lot.name) if lot and len(self.lots) > 1 else None
+        return for_a_report(self.applied, np.arange(self.applied.form.rows) if own is None else own)
+
+    @cached_property
+    def _rows_by_lot(self) -> dict[str | None, Indices]:
+        assert self.applied is not None
+        return dict(zip((lot.name for lot in self.lots), split(self.applied.form.lots), strict=True))
 
     def rivals(self, lot: Lot) -> Iterator[tuple[Question, list[Lot] | None]]:
         """What a lot would be under each answer that changes it, and under all together. None if that is not known."""
@@ -85,24 +104,26 @@ def _counterparts(lot: Lot, lots: tuple[Lot, ...] | None) -> list[Lot] | None:
 def read(
     source: str | os.PathLike[str] | Upload | pd.DataFrame,
     options: ReadOptions | None = None,
-    template: Template | None = None,
+    templates: Sequence[Confirmed] | None = None,
     **conditions: Any,
 ) -> Reading:
-    """Read life data from a path ("-" is standard input), a file's bytes or a DataFrame, under a template if any.
+    """Read life data from a path ("-" is standard input), a file's bytes or a DataFrame.
 
-    The keywords are the fields of `Conditions`. Raises a `Refusal`, with every question, if there is no reading.
+    With `templates`, exactly one must fit. The keywords are the fields of `Conditions`.
+    Raises a `Refusal`, with every question, if there is no reading.
     """
-    reader = reader_of(source, options or ReadOptions(), template, conditions)
+    reader = reader_of(source, options or ReadOptions(), templates, conditions)
     outcome = reader.outcome()
     if outcome.first.applied is None:
-        raise outcome.first.refusal(*outcome.questions, name=name_of(reader.cells), proposed=outcome.settings)
+        name, why = name_of(reader.cells), _how_to_settle(reader, outcome)
+        raise outcome.first.refusal(*outcome.questions, name=name, proposed=outcome.settings, why=why)
     return reading_of(reader, outcome, outcome.first)
 
 
 def reader_of(
     source: str | os.PathLike[str] | Upload | pd.DataFrame,
     options: ReadOptions,
-    template: Template | None,
+    templates: Sequence[Confirmed] | None,
     conditions: dict[str, Any],
 ) -> Reader:
     if isinstance(source, str | os.PathLike):
@@ -114,7 +135,15 @@ def reader_of(
     if not conditions.get("timed") and not conditions.get("judged_at"):
         conditions = conditions | {"judged_at": conditions.get("test_time")}
     about = Conditions(**conditions, exclude_mode=options.exclude_mode, moment=options.moment())
-    return Reader(Cells(source), options, about, template)
+    return under_its_template(Reader(Cells(source), options, about, None), templates)
+
+
+def _how_to_settle(reader: Reader, outcome: Outcome) -> str:
+    if reader.confirmed is None or reader.confirmed.name is None:
+        return ""
+    can_be_kept = any(answer.changes for question in outcome.questions for answer in question.answers)
+    cure = " To keep an answer, run lotgate read on the file with that template as both --template and --save-template."
+    return f"It was held to the template {reader.confirmed.name}.{cure * can_be_kept}"
 
 
 def name_of(cells: Cells) -> str:
@@ -142,6 +171,7 @@ def reading_of(reader: Reader, outcome: Outcome, attempt: Attempt) -> Reading:
         outcome.questions,
         outcome.settings,
         outcome.proposed.applied.lots if outcome.proposed.applied else None,
+        applied,
     )
 
 
@@ -154,6 +184,7 @@ def _source(reader: Reader, applied: Applied, as_of: str | None) -> Source:
         for column, use in form.uses.items()
         if use.role == "ignored" and not use.modes and not use.failed_if
     }
+    vouched = (template.ignore_headings or "").removeprefix(PRINTED_ROWS).strip(",")
     for label, names in (
         ("Columns vouched for", [column.title for column, use in ignored.items() if "*" in use.harmless]),
         (
@@ -164,11 +195,11 @@ def _source(reader: Reader, applied: Applied, as_of: str | None) -> Source:
             "Sheets not read",
             [repr(sheet.name) for sheet in cells.sheets(template) if sheet.name not in (*sheets, None)],
         ),
-        ("Vouched for by --ignore-headings", [template.ignore_headings] * bool(template.ignore_headings)),
+        ("Vouched for by --ignore-headings", list(filter(None, [vouched]))),
     ):
         notes += [f"{label}: {', '.join(map(str, names)).removesuffix('.')}."] * bool(names)
     notes += [f"No survivor was taken to be older than it could be on {as_of}."] * bool(as_of)
-    notes += ["It was read under a confirmed template."] * bool(reader.confirmed)
+    confirmed = reader.confirmed
     units, failures = sum(lot.data.units for lot in applied.lots), sum(lot.data.failures for lot in applied.lots)
     return Source(
         name=name_of(cells),
@@ -184,6 +215,10 @@ def _source(reader: Reader, applied: Applied, as_of: str | None) -> Source:
         time_unit=form.time_unit,
         skipped=_skipped(applied),
         notes=tuple(notes),
+        method="automatic" if confirmed is None else "template" if confirmed.name else "data sheet",
+        template=confirmed.name if confirmed else None,
+        template_sha256=confirmed.sha256 if confirmed else None,
+        tested_on=dates_of(applied.title_block) if template.whole_rows else None,
     )
 
 

@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -54,6 +55,10 @@ class Use(BaseModel):
     number: int | None = None
     """From 1, for a column with no name."""
     role: Role = "ignored"
+    other_names: tuple[str, ...] = ()
+    """Those that it had in earlier lots."""
+    optional: bool = False
+    """Whether some lots lack it."""
     at: str | None = None
     """The readout that the column belongs to, such as '500 h'."""
     modes: bool = False
@@ -75,6 +80,11 @@ class Template(FormOptions):
     ends_at: str | None = Field(default=None, description="The table ends at the row that begins with these words.")
     survivors_at_end: bool = Field(default=False, description="A survivor's time stands under the interval's end.")
     all_failed: bool = Field(default=False, description="There is no status, and every row is a failure.")
+    lists_survivors: bool = Field(default=False, description="The table lists every unit, so none is ever added.")
+    whole_rows: bool = Field(default=False, description="Each row is one unit, with its own time and status.")
+    temperature: float | None = Field(
+        default=None, description="In °C, as that cell gave it. A colder test is asked about; --test-temperature wins."
+    )
     columns: tuple[Use, ...] = Field(default=(), description="Every column, with its role.")
     codes: dict[str, Code] = Field(default_factory=dict, description="What each status code means; blank is empty.")
 
@@ -112,6 +122,15 @@ class Template(FormOptions):
             problem = error.errors()[0]
             key = " ".join(str(part + 1 if isinstance(part, int) else part) for part in problem["loc"])
             raise InputError(f"{file.name}: {key} cannot be used ({problem['msg']}). Mend it. {cure}") from None
+
+
+@dataclass(frozen=True)
+class Confirmed:
+    """A template that needs no guess, and the file that it came from. That of the data sheet has none."""
+
+    template: Template
+    name: str | None = None
+    sha256: str | None = None
 
 
 def _written(value: object) -> str:

@@ -6,6 +6,7 @@ from lotgate.plans import Decision
 from lotgate.plans.rule import DecisionRule
 from lotgate.plans.terms import Terms
 
+from ..source import Source
 from ..wording import at_least, at_most, percent, with_unit
 
 
@@ -19,6 +20,17 @@ def requirement(terms: Terms) -> tuple[str, str]:
             f"A failure rate of at most {terms.failure_rate} (an MTBF of {with_unit(at_most(terms.life), terms.unit)})"
         )
     return "Requirement", f"{claim}, to be shown with {percent(terms.confidence, 10)} confidence."
+
+
+def how_read(source: Source) -> Iterator[tuple[str, str]]:
+    ways = {
+        "template": f"was read under the confirmed template {source.template}.",
+        "data sheet": "is a lotgate data sheet, which is read with no guess.",
+        "automatic": "was read automatically. No one has confirmed its form, so check the table in the full report "
+        "against the lab's sheet.",
+    }
+    if source.method:
+        yield "The data", f"{source.name} {ways[source.method]}"
 
 
 def observed(terms: Terms, decision: Decision) -> str:

@@ -12,12 +12,13 @@ from lotgate.plans.terms import Terms
 from ..document import Banner, Block, Bullets, Facts, Grid, Picture, Pictures, Report, Section, Text
 from ..figures.plan import draw_test
 from ..findings import Findings, LotFindings, PlanFindings, rule_of
-from ..wording import condition, names_a_command, without_flags
+from ..wording import names_a_command, without_flags
 from . import facts, timed
 from .answer import answer, fit_banner
 from .modes import exclusion
 from .plan_evidence import alternatives, spare_units
 from .risks import risks
+from .steps import how_to_test
 
 _PARTIES = {
     "product": "Product",
@@ -72,18 +73,8 @@ def for_signing(report: Report) -> Report:
 
 def instruction_of(findings: Findings) -> Report:
     page = for_signing(front_of(replace(findings, alternatives=()) if isinstance(findings, PlanFindings) else findings))
-    steps = [
-        "Draw the units at random from the whole lot, and do not replace those that fail.",
-        "Record every unit: when it failed, or how long it had run when it was stopped, and its stage or tester if "
-        "the plan has them.",
-        "A failure at exactly the test time counts. A unit stopped early counts against acceptance.",
-        "Record the time of every failure. Very early failures can hold a lot that passes the count.",
-        "The test may stop as soon as the lot is rejected.",
-    ]
-    if (rule := rule_of(findings)) and rule.terms.rule != "count":
-        steps = timed.how_to_test(rule)
-    levels = [condition(law.constant, law.test) for law in (rule.terms.stress_laws if rule else ())]
-    steps = [f"Run the test at {' and '.join(levels)}."] * bool(levels) + steps
+    rule = rule_of(findings)
+    steps = how_to_test(rule) if rule else []
     each = "Group" if rule and rule.terms.sudden_death else "Unit"
     log = Grid(("Lot", each, "Time", "Failed or survived", "Remarks"), [[" "] * 5] * _BLANK_ROWS, range(5))
     return replace(
@@ -98,6 +89,8 @@ def instruction_of(findings: Findings) -> Report:
 def _report(findings: Findings, title: str, banner: Banner, blocks: Iterable[Block]) -> Report:
     provenance, messages = findings.provenance, [each.message for each in findings.warnings]
     settings, lot = provenance.settings, findings.name if isinstance(findings, LotFindings) else None
+    if (source := provenance.sources.get("lot")) and source.tested_on:
+        settings = {"tested_on": source.tested_on, **settings}
     parties = [(label, str(settings[key])) for key, label in _PARTIES.items() if settings.get(key)]
     identity = Facts([*([("Lot", lot)] if lot else []), *parties], columns=2)
     data = provenance.sources["data"].name if "data" in provenance.sources else None
@@ -136,6 +129,7 @@ def _decided(findings: LotFindings, rule: DecisionRule | None) -> Iterator[Block
             facts.requirement(terms),
             ("Plan", " ".join(rule.instructions) + _PROVISO * overruled if rule else "None exists."),
             ("Observed", timed.observed(findings, times) if times else facts.observed(terms, decision)),
+            *facts.how_read(findings.provenance.sources["lot"]),
             *exclusion(findings),
             ("Demonstrated", timed.demonstrated(findings, times) if times else facts.demonstrated(terms, decision)),
             *(facts.without_a_model(rule, decision) if rule else ()),

@@ -10,6 +10,7 @@ from lotgate.fitting import LifeData
 from ..document import Block, Facts, Grid, Section, Text
 from ..findings import Findings, FitFindings, LotFindings, PlanFindings, Provenance, version
 from ..source import Source
+from ..table_as_read import table_for_report
 from ..wording import number
 
 _MOST_ROWS = 90
@@ -21,6 +22,8 @@ def record_sections(findings: Findings) -> Iterator[Section]:
     provenance = findings.provenance
     if provenance.sources:
         yield Section("How the data were read", [_reading(role, source) for role, source in provenance.sources.items()])
+    if provenance.table:
+        yield Section("The table as it was read", table_for_report(provenance.table))
     if isinstance(findings, FitFindings):
         yield Section("The data", list(_data(findings.data, provenance.time_unit)))
     elif isinstance(findings, LotFindings):
@@ -47,6 +50,7 @@ def _reading(role: str, source: Source) -> Facts:
         "Skipped": "; ".join(skipped),
         "Notes": " ".join(source.notes),
         "SHA-256": source.sha256,
+        "Template": source.template and f"{source.template}, SHA-256 {source.template_sha256}",
     }
     return Facts([(label, value) for label, value in rows.items() if value])
 

@@ -75,21 +75,6 @@ def picture(findings: LotFindings) -> Picture:
     return Picture("test", "", f"Failures against time. {decision.reason}", draw, (7.0, 1.95))
 
 
-def how_to_test(rule: DecisionRule) -> list[str]:
-    steps = [
-        "Draw the units at random from the whole lot.",
-        "Record every unit with its own running time: when it failed, or how long it had run when it was stopped.",
-        "Record the time of every failure. Very early failures can hold a lot that would otherwise pass.",
-    ]
-    if rule.terms.sudden_death:
-        steps[1:] = ["Record a row for each group: its name, its time, and whether it ended at a failure."]
-    elif isinstance(rule, OnTotalTime):
-        steps.append("A failed unit may be replaced by a new one, whose time starts from 0.")
-    if isinstance(rule, SequentialTest):
-        return [*steps, "Decide the file as often as you like, and stop at the first acceptance or rejection."]
-    return [*steps, "Do not stop early because the test looks good, or run on because it does not."]
-
-
 def oc_note(rule: DecisionRule) -> str | None:
     if isinstance(rule, BoundTest):
         falls = (

@@ -7,15 +7,17 @@ import numpy as np
 from ..cells.columns import Indices
 from ..cells.source import Cells
 from ..lot import Conditions, Lot
+from ..questions import refusal
 from ..template import Template
 from . import shapes, units
 from .ages import Ages, ages_of
 from .form import Form
 from .lives import Lives
-from .lots import gather_lots, time_needed, units_in_heading
+from .lots import check_sample_size, gather_lots, time_needed
 from .modes import Modes, modes_of
 from .table import sheets_of, table_of
 from .tallies import tallies
+from .title_block import Entry, TitleBlock
 
 
 @dataclass(frozen=True)
@@ -30,22 +32,45 @@ class Applied:
     modes: Modes | None
     lots: tuple[Lot, ...]
     added_survivors: int
+    title_block: TitleBlock
 
 
 def apply(cells: Cells, template: Template, conditions: Conditions) -> Applied:
     table = table_of(cells, template)
-    if template.units_heading and not conditions.units:
-        others = [sheet for sheet in cells.sheets(template) if sheet not in sheets_of(cells, template)]
-        headings = [aside.row for aside in table.body.left_out] + [row for sheet in others for row in sheet.rows[:100]]
-        conditions = replace(conditions, units=units_in_heading(headings, template.units_heading))
+    used = sheets_of(cells, template)
+    title_block = TitleBlock(
+        table, [each for each in cells.sheets(template) if each not in used and not each.is_hidden]
+    )
+    size = title_block.entry(template.units_cell) if template.units_cell else None
     form = Form(table, template, conditions)
+    if size and not conditions.units and not template.lists_survivors and not form.lots.any():
+        form.conditions = replace(conditions, units=size.whole_number())
+    if template.whole_rows and form.rows:
+        units.check_whole_rows(form)
     rows, log = _as_stated(form, _timed(form, row_lives(form))) if form.rows else (Lives.of(*np.empty((2, 0))), None)
+    if rows.survived.any() and not conditions.timed:
+        form.conditions = conditions  # the sample size is then only compared
     lives = rows.only(rows.count > 0) if log is None else units.one_per_unit(rows, log)
     ages, modes = (ages_of(form, rows, log), modes_of(form, rows, log)) if form.rows else (None, None)
     lots, added = gather_lots(form, lives, ages, modes)
     if added:
         form.account.notes.append(f"{added} survivors that are not listed were added at {form.survivors_time:g}.")
-    return Applied(form, rows, log, lives, ages, modes, lots, added)
+    if size:
+        check_sample_size(form, lots, size)
+    if template.lot_cell:
+        lots = _named(lots, title_block.entry(template.lot_cell))
+    return Applied(form, rows, log, lives, ages, modes, lots, added, title_block)
+
+
+def _named(lots: tuple[Lot, ...], name: Entry) -> tuple[Lot, ...]:
+    """Where the cell is empty, the lot goes by its file."""
+    names = {lot.name for lot in lots}
+    if not name.text or name.text in names:
+        return lots
+    if names == {None}:
+        return tuple(replace(lot, name=name.text) for lot in lots)
+    text = f"{name} names the lot {name.text}, but the table does not. Mend one of them."
+    raise refusal("title-block", text, cells=[name.cell])
 
 
 def row_lives(form: Form) -> Lives:

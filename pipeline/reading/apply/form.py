@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -16,7 +16,7 @@ from lotgate.fitting.data import MAX_UNITS
 
 from .. import limits
 from ..account import Account
-from ..cells.columns import Column, Floats, Indices, combined, ranks
+from ..cells.columns import Column, Floats, Indices, combined, listed, ranks
 from ..cells.numbers import Numbers, parse_numbers, proven_mark, readings, unclear_mark
 from ..cells.time_units import SECONDS, TimeUnit, named_unit, scaled
 from ..cells.timestamps import clock_seconds
@@ -26,7 +26,7 @@ from ..questions import Answer
 from ..template import PART, Code, Role, Template, Use
 from .header import key_of
 from .levels import stresses, temperatures
-from .table import Table
+from .table import BLANK, Table
 
 Outcomes = NDArray[np.int8]
 OUTCOMES: dict[Code, Outcome] = {
@@ -47,6 +47,7 @@ COUNTS: tuple[Role, ...] = (
 )
 LABELS: tuple[Role, ...] = ("lot", "stage", "group")
 EMPTY = "neither a time nor an outcome"
+CONFIRM_AGAIN = Answer("It may bear on the lives, so the form must be confirmed anew, with --template none")
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,9 @@ def paired(columns: Sequence[Column], uses: Sequence[Use]) -> tuple[dict[Column,
     left, found = list(uses), {}
     for column in columns:
         key = key_of(column.name)
-        if use := next((u for u in left if key_of(u.name) == key and (key or u.number == column.number)), None):
+        named = (use for use in left if key == key_of(use.name) and (key or use.number == column.number))
+        renamed = (use for use in left if key in map(key_of, use.other_names))
+        if use := next(named, None) or next(renamed, None):
             found[column] = use
             left.remove(use)
     return found, [use for use in left if use.name != PART and (use.name or use.role != "ignored")]
@@ -72,7 +75,7 @@ class Form:
         self.template, self.conditions, self.account = template, conditions, Account()
         self._take(table, _bound(table, template))
         if empty := self._empty_rows():
-            table = Table.of(table.body.without(dict.fromkeys(empty, EMPTY)))
+            table = Table.of(table.body.without(dict.fromkeys(empty, BLANK if template.whole_rows else EMPTY)))
             self._take(table, paired(table.columns, template.columns)[0])
         self.rows, self.origin = len(self.table.body.rows), self.table.body.origin
         self.on_test_clock = template.clock == "test"
@@ -105,6 +108,8 @@ class Form:
 
     def _empty_rows(self) -> list[int]:
         telling = self.all(*TIMES, "status", "failures", "survivors", "withdrawn", "fraction", "reading")
+        if self.template.whole_rows:  # the form comes with its stages and groups
+            telling = [column for column, use in self.uses.items() if use.role not in LABELS and column.name != PART]
         empty = np.ones(len(self.table.body.rows), bool)
         for column in sorted(telling, key=lambda column: self.uses[column].role != "status"):
             if not (empty := empty & column.blank).any():
@@ -272,20 +277,23 @@ class Form:
         return combined(self.lots, *(labels.codes for role, labels in self.labels.items() if role != "lot"))
 
 
+def new_columns(table: Table, found: Collection[Column]) -> list[Column]:
+    return [c for c in table.columns if c not in found and c.name != PART and (c.name or any(c.cells))]
+
+
 def _bound(table: Table, template: Template) -> dict[Column, Use]:
     found, missing = paired(table.columns, template.columns)
-    for use in missing:
+    new = new_columns(table, found)
+    for use in (use for use in missing if not use.optional):
         name = use.name or str(use.number)
-        answers = [Answer("The form no longer has it", {"ignore_columns": name})] * (use.role == "ignored")
-        raise table.columns[0].refusal("column-missing", f"the template's column {quoted(name)} is missing.", *answers)
-    for column in table.columns:
-        if column not in found and column.name != PART and (column.name or any(column.cells)):
-            raise column.refusal(
-                "column-new",
-                f"{column} is not in the template.",
-                Answer("It may bear on the lives, so the form must be confirmed again, without --template"),
-                Answer("It changes nothing", {"ignore_columns": name_for_list(column)}),
-            )
+        answers = [Answer("Some lots lack it", {"ignore_columns": name})] * (use.role == "ignored")
+        instead = f", and {listed(new)} {'is' if len(new) == 1 else 'are'} new" if new else ""
+        text = f"the template's column {quoted(name)} is missing{instead}."
+        raise (new or table.columns)[0].refusal("column-missing", text, *answers)
+    for column in new:
+        harmless = Answer("It changes nothing", {"ignore_columns": name_for_list(column)})
+        answers = [CONFIRM_AGAIN, harmless] if column.distinct else [harmless]
+        raise column.refusal("column-new", f"{column} is not in the template.", *answers)
     return found
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from .. import limits
 from ..cells.sheet import Sheet
 from ..cells.values import Row, cell_at, filled, is_missing, plain, quoted
-from ..questions import refusal
+from ..questions import Refusal, refusal
 from ..template import PART, Template
 
 
@@ -54,13 +54,17 @@ def blocks_of(names: Row) -> list[list[int]]:
 
 def find_header(sheet: Sheet, indices: Sequence[int], template: Template, *, exactly: bool = False) -> tuple[int, Row]:
     """The first row with all the template's names, or else the one with most, so that the difference can be named."""
-    wanted = Counter(key_of(use.name) for use in template.columns if use.name not in ("", PART))
+    named = [use for use in template.columns if use.name not in ("", PART)]
+    current = {key_of(name): key_of(use.name) for use in named for name in use.other_names}
+    optional = Counter(key_of(use.name) for use in named if use.optional)
+    wanted = Counter(key_of(use.name) for use in named) - optional
     best: tuple[int, int, Row] = (0, 0, ())
     for top in indices[: limits.HEADER_SEARCH_ROWS]:
         if top + template.header_rows > len(sheet.rows) or not any(sheet.rows[top]):
             continue
         names = names_in(sheet, top, template.header_rows, template.units_row)
-        found = Counter(key_of(names[place]) for place in blocks_of(names)[0])
+        keys = (key_of(names[place]) for place in blocks_of(names)[0])
+        found = Counter(current.get(key, key) for key in keys) - optional
         if found == wanted:
             return top, names
         if (shared := (found & wanted).total()) > best[0]:
@@ -68,6 +72,13 @@ def find_header(sheet: Sheet, indices: Sequence[int], template: Template, *, exa
     if exactly or not best[0] or 2 * best[0] < wanted.total():
         expected = ", ".join(quoted(name) for name in filled(tuple(use.name for use in template.columns))[:12])
         where = f"sheet {sheet.name!r}" if sheet.has_siblings else "it"
-        cure = "Give the template of this form, or make one with lotgate read --save-template."
-        raise refusal("other-form", f"{where} lacks the template's header, {expected}. {cure}")
+        raise refusal("other-form", f"{where} lacks the template's header, {expected}.")
     return best[1:]
+
+
+def header_in(sheet: Sheet, template: Template) -> int | None:
+    """The row at which another sheet has the table's header."""
+    try:
+        return find_header(sheet, range(len(sheet.rows)), template, exactly=True)[0] if template.header_rows else None
+    except Refusal:
+        return None

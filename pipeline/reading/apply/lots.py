@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +11,14 @@ from lotgate.fitting import InputError, LifeData
 from lotgate.fitting.data import MAX_UNITS
 
 from ..cells.columns import split
-from ..cells.values import filled, quoted
+from ..cells.values import quoted
 from ..lot import Lot
 from ..questions import Answer, Question, TestTimeNeeded, refusal
 from .ages import Ages
 from .form import Form, Labels
 from .lives import Lives
 from .modes import Modes
+from .title_block import Entry
 
 
 def gather_lots(form: Form, lives: Lives, ages: Ages | None, modes: Modes | None) -> tuple[tuple[Lot, ...], int]:
@@ -53,13 +53,18 @@ def time_needed(form: Form, problem: str) -> TestTimeNeeded:
     return TestTimeNeeded(Question("test-time-needed", f"{problem} Give --test-time.", (), tuple(answers)))
 
 
-def units_in_heading(rows: list[tuple[str, ...]], words: str) -> int:
-    """The whole number that follows the words."""
-    wanted = r"\s*".join(map(re.escape, words.casefold().split())) + r"[\s:=：]*(\d{1,9})(?![.,]?\d)"
-    for row in rows:
-        if found := re.search(wanted, " ".join(filled(row)).casefold()):
-            return int(found[1])
-    raise InputError(f"no heading gives a number after {quoted(words)}. Mend it, or --units-heading.")
+def check_sample_size(form: Form, lots: Sequence[Lot], entry: Entry) -> None:
+    """It may be each lot's, or that of all together. Where every time counts, replacements come on top."""
+    stated = entry.whole_number()
+
+    def agrees(units: int, failures: int) -> bool:
+        return units - failures * form.conditions.timed <= stated <= units
+
+    each = [(lot.data.units, lot.data.failures) for lot in lots]
+    units, failures = map(sum, zip(*each, strict=True))
+    if not agrees(units, failures) and not all(agrees(*counts) for counts in each):
+        text = f"{entry} gives {stated} units, but the table has {units}. Mend one of them."
+        raise refusal("units-differ", text, cells=[entry.cell])
 
 
 def _lot(form: Form, lives: Lives, rest: int, ages: Ages | None) -> Lot:
@@ -105,6 +110,9 @@ def _unlisted(form: Form, lives: Lives, name: str | None) -> int:
         survivors = int(lives.count @ lives.survived)
         units = units_in_all(units, listed - survivors, survivors, conditions.timed, form.on_test_clock)
     subject = "it" if name is None else f"lot {quoted(name)}"
+    if form.template.lists_survivors and listed < (units or 1):
+        stated = f"{listed} of the {units} of --units" if units else "none"
+        raise refusal("units-differ", f"this form lists every unit, but {subject} has {stated}. Fill in the results.")
     if units is None and not listed:
         raise InputError(f"{subject} lists no units. If none failed, give --units and --test-time.")
     if units is None or units == listed > 0:

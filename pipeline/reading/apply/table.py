@@ -19,9 +19,9 @@ from ..cells.source import Cells
 from ..cells.values import Row, cell_at, code_of, filled, is_listed, is_rule, is_value, label_of, shown
 from ..questions import Answer, refusal
 from ..template import PART, Template
-from .header import blocks_of, find_header, key_of, names_in
+from .header import blocks_of, find_header, header_in, key_of, names_in
 
-ABOVE, NO_UNIT, BELOW = "above the table", "no unit", "below the table"
+ABOVE, NO_UNIT, BELOW, BLANK = "above the table", "no unit", "below the table", "blank"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,8 @@ class Body:
             return self
         kept, origin = [index for index in range(len(self.rows)) if index not in reasons], self.origin
         gone = [
-            Aside(origin.parts[origin.part[i]].sheet, origin.lines[i], self.rows[i], why) for i, why in reasons.items()
+            Aside(origin.parts[origin.part[i]].sheet, origin.lines[i], () if why == BLANK else self.rows[i], why)
+            for i, why in reasons.items()
         ]
         return Body(self.names, [self.rows[index] for index in kept], origin.only(kept), [*self.left_out, *gone])
 
@@ -77,7 +78,7 @@ def table_of(cells: Cells, template: Template) -> Table:
 
 def body_of(cells: Cells, template: Template) -> Body:
     sheets = sheets_of(cells, template)
-    names = tuple(use.name for use in template.columns if use.name not in ("", PART))
+    names = tuple((use.name, use.other_names, use.optional) for use in template.columns if use.name not in ("", PART))
     key = (*sheets, names, template.header_rows, template.units_row)
     if (key := (*key, template.skip_rows, template.skip_footer, template.hidden_rows)) not in cells.memo:
         cells.memo[key] = _stacked(sheets, template)
@@ -104,11 +105,12 @@ def sheets_of(cells: Cells, template: Template) -> list[Sheet]:
                 Answer("It is part of the table", {"sheet": ",".join([*known, str(name)])}),
                 Answer("It is this lot's, and the other is not", {"sheet": str(name)}),
             ]
-            is_named_like_a_lot = re.search(r"\d{3}", str(name))
+            if re.search(r"\d{3}", str(name)):  # it is named like a lot
+                answers.reverse()
             raise refusal(
                 "sheet-new",
-                f"sheet {name!r} holds data, and the template does not know it.",
-                *(answers[::-1] if is_named_like_a_lot else answers),
+                f"{'the hidden ' * sheet.is_hidden}sheet {name!r} holds data, and the template does not know it.",
+                *(answers if not template.header_rows or header_in(sheet, template) is not None else ()),
                 Answer("It is no part of this lot", {"sheet": ",".join(known)}),
             )
         if sheet in sheets and sheet.fault:
@@ -117,7 +119,7 @@ def sheets_of(cells: Cells, template: Template) -> list[Sheet]:
 
 
 def _holds_values(sheet: Sheet) -> bool:
-    return not sheet.is_hidden and any(any(map(is_value, row)) for row in sheet.rows[: limits.HEADER_SEARCH_ROWS])
+    return bool(sheet.fault) or any(any(map(is_value, row)) for row in sheet.rows[: limits.HEADER_SEARCH_ROWS])
 
 
 def trimmed(sheet: Sheet, template: Template) -> tuple[Sequence[int], list[Aside]]:
@@ -180,7 +182,7 @@ def _below_header(sheet: Sheet, template: Template, left_out: list[Aside]) -> tu
         if top <= index < top + template.header_rows:
             continue
         if not opening:
-            reason = "blank"
+            reason = BLANK
         elif index < top:
             reason = ABOVE
         elif not opening[0].isalnum() and is_rule(row):

@@ -36,6 +36,20 @@ def units_by(column: Column, within: Indices) -> Indices | None:
     return None if units.max() + 1 == len(units) else units
 
 
+def check_whole_rows(form: Form) -> None:
+    """Nothing is taken for granted of a row that is only partly filled in."""
+    for role in ("time", "status", "stage", "group"):
+        if (column := form.one(role)) and column.blank.any():
+            row = int(column.blank.argmax())
+            cell = form.origin.cell(row, column.number)
+            raise column.error(row, f"cell {cell} is empty. Fill in the {role}, or clear the whole row.")
+    if (names := form.one("id")) and (units := units_by(names, form.lots)) is not None:
+        is_repeat = ~np.isin(np.arange(form.rows), np.unique(units, return_index=True)[1])
+        names.refuse_any(is_repeat, "{} comes again. Give each unit one row, and a repaired unit a new name.")
+    if form.on_test_clock:
+        raise InputError("each row has its unit's own running time. Leave out --clock test.")
+
+
 def logged_units(form: Form, lives: Lives) -> Indices | None:
     """Each row's unit, if some have several rows. A serial number holds in its lot, and a number in its place."""
     if not (column := form.one("id", "number")) or len(lives.row) != form.rows or "failure times" in form:
@@ -164,6 +178,8 @@ def with_the_rest_of_each_group(form: Form, lives: Lives, size: int) -> Lives:
     """In a sudden-death test the others were stopped with the one that failed, or when it was last seen working."""
     lives = lives.only(lives.count > 0)
     is_repeated = "group" in form and not all_differ(form.lots, form.labels["group"].codes)
+    if is_repeated and form.template.whole_rows:
+        return lives  # the others have rows of their own
     if (lives.count > 1).any() or not all_differ(lives.row) or is_repeated:
         raise InputError(
             "--sudden-death needs one row for each group, but these rows count or list single units. If the file "

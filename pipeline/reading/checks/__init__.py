@@ -2,10 +2,11 @@
 
 from ..account import Aside
 from ..apply import Applied
+from ..apply.header import header_in
 from ..cells.sheet import Sheet
 from ..cells.values import filled
 from ..words.headings import tells_of_a_failure
-from . import clocks, conditions, headings, later_lots, left_out, patterns, remarks
+from . import clocks, conditions, datasheet, headings, left_out, patterns, remarks
 from .review import Review
 
 _MOST_ROWS = 500
@@ -19,7 +20,7 @@ def check(applied: Applied, other_sheets: list[Sheet]) -> Review:
         found = [Aside(sheet, line, row, "another sheet") for line, row in rows if any(row)]
         if not left_out.lists_units(sheet):
             asides += found
-        elif later_lots.header_in(sheet, applied.form.template) is None:  # else it is another test
+        elif header_in(sheet, applied.form.template) is None:  # else it is another test
             asides += [each for each in found if len(filled(each.row)) == 1 and tells_of_a_failure(each.row)]
     review = Review(applied, asides)
     left_out.check_rows(review)
@@ -34,4 +35,5 @@ def check(applied: Applied, other_sheets: list[Sheet]) -> Review:
         )
     left_out.check_tables(review, other_sheets)
     headings.check_headings(review)
+    datasheet.check_datasheet(review)
     return review

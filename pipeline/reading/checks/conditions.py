@@ -63,6 +63,7 @@ def check_conditions(review: Review) -> None:
     if review.conditions.purpose != "lot":
         _check_other_stresses(review)
         return
+    _check_temperature_cell(review)
     for setting in (*_temperature(review), *_stress(review)):
         _check_milder(review, setting)
     _check_one_test(review)
@@ -124,6 +125,26 @@ def _is_set_to_vary(column: Column, distinct: Floats, is_heat: bool) -> bool:
     return not are_steady(distinct) and bool(is_in_blocks or is_wide)
 
 
+def _check_temperature_cell(review: Review) -> None:
+    """Against the settings, or else against the lot on which the form was confirmed."""
+    if not review.template.temperature_cell:
+        return
+    entry, stated = (
+        review.applied.title_block.entry(review.template.temperature_cell),
+        review.conditions.test_temperature,
+    )
+    shown, usual = entry.degrees(), review.template.temperature if stated is None else stated
+    review.form.account.notes.append(f"The test ran at {shown:.4g} °C, by {entry}.")
+    if usual is None or shown >= usual - _DEGREES_OFF:
+        return
+    if stated is None:
+        answer, source = Answer("That was meant, and the template's temperature must be edited"), "the template's"
+    else:
+        answer, source = Answer(f"The test ran at {shown:.4g} °C", {"test_temperature": shown}), "--test-temperature"
+    text = f"{entry} shows {shown:.4g} °C, which is less than {source} {usual:g}."
+    review.ask("milder-test", text, [entry.cell], answer)
+
+
 def _check_milder(review: Review, setting: _Setting) -> None:
     """Units that ran at a milder condition than the settings say would be credited with too much life."""
     readings = _in_words(review, setting.named_in) | setting.readings
@@ -132,7 +153,8 @@ def _check_milder(review: Review, setting: _Setting) -> None:
     }
     readings = {c: values for c, values in measured.items() if setting.unit and np.nanmedian(values) > ROOM} or readings
     if not readings:
-        _check_headings(review, setting)
+        if not (setting.key == "test_temperature" and review.template.temperature_cell):
+            _check_headings(review, setting)
         return
     # By the harshest, since the board's or the supply's may be listed beside the one that counts.
     column = max(readings, key=lambda each: float(np.nanmedian(readings[each])))

@@ -83,7 +83,7 @@ def _check_units(review: Review, aside: Aside, stated: Statement) -> None:
             aside, f"{problem} --units is {review.conditions.units}", Answer("It is right", {"units": number})
         )
     if number > sum(sizes) and not has_survivors:
-        changes = {"units_heading": label} if (label := label_before(aside.row, number)) else {"units": number}
+        changes = {"units_cell": label} if (label := label_before(aside.row, number)) else {"units": number}
         answer = Answer("Only the failures are listed", changes)
         _ask(review, aside, f"{problem} the table lists {sum(sizes)}, all failed", answer)
         return

@@ -1,15 +1,18 @@
 """A template was confirmed on one lot. What it passes over in a later one must be as harmless as it was then."""
 
+import re
+
 from ...read_options import ReadOptions
 from ..account import Aside, is_vouched_for
-from ..apply.header import find_header
-from ..apply.table import ABOVE, NO_UNIT
+from ..apply.form import COUNTS, TIMES
+from ..apply.header import header_in
+from ..apply.table import ABOVE, BELOW, NO_UNIT
+from ..cells.columns import Column
 from ..cells.sheet import Sheet
-from ..cells.values import code_of, filled, is_number, is_value
+from ..cells.values import PAIR, cell_at, code_of, filled, is_number, is_value
 from ..questions import Answer, Refusal, refusal
-from ..template import Template
 from ..words.headings import stated_unit, statements
-from ..words.outcomes import speaks_of_failure
+from ..words.outcomes import is_status, speaks_of_failure
 from .headings import vouching
 from .review import Review
 
@@ -25,17 +28,56 @@ def check_later_lot(review: Review, other_sheets: list[Sheet], options: ReadOpti
         _check_test_length(review)
     if not options.sheet:
         _check_sheets(review, other_sheets)
+    _check_rows_left_out(review, options)
+
+
+def _check_rows_left_out(review: Review, options: ReadOptions) -> None:
+    """The counts would rest on a guess, so these are refused whatever the verdict."""
     undoing = {
         NO_UNIT: None if options.skip_labels else Answer("It is one, and needs another name in the file"),
         "hidden": None if options.hidden_rows else Answer("Hidden rows count", {"hidden_rows": "read"}),
         "--skip-rows": None if options.skip_rows else Answer("It is one", {"skip_rows": 0}),
         "--skip-footer": None if options.skip_footer else Answer("It is one", {"skip_footer": 0}),
     }
+    moving = Answer("It is one, and must be moved into the table")
     asked = {cell for question in review.questions for cell in question.cells}
-    for aside in review.asides:
-        if (answer := undoing.get(aside.reason)) and aside.cell not in asked and _may_have_failed(aside, review):
+    for aside in (aside for aside in review.asides if aside.cell not in asked):
+        answer = undoing.get(aside.reason)
+        if answer and _may_have_failed(aside, review):
             text = f"{aside} is left out by the template, but may be a unit that failed."
-            review.ask("unit-skipped", text, [aside.cell], answer, vouching(aside))
+        elif (aside.reason in (ABOVE, BELOW) or (answer and aside.reason != "hidden")) and _fits(aside, review):
+            text = f"{aside} stands outside the table, but may be a unit."
+        else:
+            continue
+        review.ask("unit-skipped", text, [aside.cell], answer or moving, vouching(aside))
+    if skipped := [question for question in review.questions if question.code == "unit-skipped"]:
+        raise Refusal(*skipped)
+
+
+def _fits(aside: Aside, review: Review) -> bool:
+    """Whether it has a time and a status where the units have them; or, with no status, figures like theirs."""
+    form, cells = review.form, filled(aside.row)
+    numbers = form.origin.parts[0].numbers if aside.reason != BELOW else ()
+
+    def under(column: Column) -> str:
+        return cell_at(aside.row, (numbers[column.number - 1] if column.number <= len(numbers) else column.number) - 1)
+
+    figures = [under(column) for column in form.all(*TIMES, *COUNTS, "fraction")]
+    has_figures = any(is_value(cell) or PAIR.fullmatch(cell) for cell in figures)
+    if statuses := [under(column) for column in form.all("status")]:
+        is_known = any(cell and (code_of(cell) in review.template.codes or is_status(cell)) for cell in statuses)
+        is_like_them = len(cells) > 2 and all(statuses) and _is_named_like_a_unit(cells[0], review)
+        return (has_figures or not figures) and (is_known or is_like_them) and not cells[0].endswith(":")
+    is_whole = all(under(column) for column in form.all(*TIMES, *COUNTS) if not column.blank.any())
+    return has_figures and is_whole and (is_number(cells[0]) or _is_named_like_a_unit(cells[0], review))
+
+
+def _is_named_like_a_unit(cell: str, review: Review) -> bool:
+    def shape(name: str) -> str:
+        return re.sub(r"\d+", "0", name)
+
+    names = (name for column in review.form.all("id", "number") for name in column.distinct[:50])
+    return shape(cell) in map(shape, names)
 
 
 def _may_have_failed(aside: Aside, review: Review) -> bool:
@@ -74,14 +116,6 @@ def _check_test_length(review: Review) -> None:
         answers = (Answer(f"The units that reached {t:g} survived", {"survived_from": t}) for t in (reached, end))
         text = f"the template is of a test that ended at {end:g}, but the last time is {last:g}."
         review.ask("ties-at-last-time", text, [review.form["time"].head] if "time" in review.form else [], *answers)
-
-
-def header_in(sheet: Sheet, template: Template) -> int | None:
-    """The row at which another sheet has the table's header."""
-    try:
-        return find_header(sheet, range(len(sheet.rows)), template, exactly=True)[0] if template.header_rows else None
-    except Refusal:
-        return None
 
 
 def _check_sheets(review: Review, other_sheets: list[Sheet]) -> None:

@@ -72,7 +72,7 @@ def guess_survivors(draft: Draft, lives: Lives) -> None:
     sizes = [(row, each.number) for row in draft.headings for each in statements(row) if each.subject == "units"]
     if end and is_of_failures and len(sizes) == 1 and sizes[0][1] > lives.count.sum() and not conditions.units:
         label = label_before(*sizes[0])
-        draft.guess(units_heading=label, ran_for=end if label and not conditions.test_time else None)
+        draft.guess(units_cell=label, ran_for=end if label and not conditions.test_time else None)
 
 
 def _ask_about_ties(draft: Draft, lives: Lives) -> None:

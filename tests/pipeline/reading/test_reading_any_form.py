@@ -1,28 +1,16 @@
 """A random table, in a random form with made-up words, is read back exactly under its template."""
 
-import csv
-import io
 import random
 
-import openpyxl
 import pytest
+from made_up_forms import as_text, as_workbook, made_up_words
 
 from lotgate.fitting import LifeData
 from lotgate.pipeline.read_options import ReadOptions
 from lotgate.pipeline.reading import Upload, read
-from lotgate.pipeline.reading.template import Template, Use
+from lotgate.pipeline.reading.template import Confirmed, Template, Use
 
-ALPHABETS = ["bdfgklmnprvzaeiou", "βγδζθλξπφψ", "бгджзлпфцш", "ぬねのへほむめもやゆ"]
 MINUTES = {"hours": 60, "minutes": 1}
-
-
-def made_up_words(rng):
-    letters, used = rng.choice(ALPHABETS), set()
-    while True:
-        word = "".join(rng.choices(letters, k=rng.randint(5, 9)))
-        if word not in used:
-            used.add(word)
-            yield word
 
 
 def random_table(rng, words):
@@ -65,25 +53,6 @@ def laid_out(rng, words, header, rows, sign_off):
     return [*title, *([*margin, *row] for row in (*header, *rows)), [], [sign_off, next(words)]]
 
 
-def as_text(rng, grid):
-    delimiter, decimal = rng.choice([",.", ";,", "\t,", "\t.", "|."])
-    stream, width = io.StringIO(), max(map(len, grid))
-    cells = ([str(cell).replace(".", decimal) if cell else "" for cell in row] for row in grid)
-    csv.writer(stream, delimiter=delimiter).writerows(row + [""] * (width - len(row)) for row in cells)
-    content = stream.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"]))
-    return Upload("lot.csv", content), {"delimiter": delimiter, "decimal": decimal}
-
-
-def as_workbook(words, grids):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for grid in grids:
-        sheet = book.create_sheet(next(words))
-        for row in grid:
-            sheet.append(row)
-    book.save(stream)
-    return Upload("lot.xlsx", stream.getvalue()), {"sheets": book.sheetnames[1:]}
-
-
 @pytest.mark.parametrize("seeds", [range(start, start + 50) for start in range(0, 300, 50)], ids=str)
 def test_any_form_is_read_back_under_its_template(seeds):
     for seed in seeds:
@@ -115,6 +84,6 @@ def test_any_form_is_read_back_under_its_template(seeds):
         assert saved == template, seed
         starts, ends, counts = zip(*lives, strict=True)
         starts, ends = ([time and time * MINUTES[unit] for time in times] for times in (starts, ends))
-        assert read(upload, ReadOptions(), saved, unit="minutes").data == LifeData.from_intervals(
+        assert read(upload, ReadOptions(), [Confirmed(saved)], unit="minutes").data == LifeData.from_intervals(
             starts, ends, counts
         ), seed

@@ -141,21 +141,6 @@ def test_a_bad_template_is_refused(text, message):
         Template.from_file(Upload("form.toml", text.encode()))
 
 
-def test_a_batch_reads_under_the_template_and_its_record_verifies_without_it(tmp_path):
-    inbox = tmp_path / "inbox"
-    inbox.mkdir()
-    (inbox / "form.toml").write_bytes((STORED / "form.toml").read_bytes())
-    settings = REQUIRED | {"template": "form.toml", "family": "exponential", "report": "none"}
-    (inbox / "lotgate.toml").write_text("\n".join(f"{key} = {value!r}" for key, value in settings.items()))
-    (inbox / "good.csv").write_text(TEXT)
-    (inbox / "poor.csv").write_text(TEXT.replace("F003,1000,OK", "F003,640,Rattles").replace("F0", "G0"))
-    assert in_process("batch", inbox, "--out", "out", "--settle", 0, "--jobs", 1).returncode == 0
-    lots = json.loads(in_process("lots", "--out", "out", "--json").stdout)
-    assert [(lot["lot"], lot["verdict"]) for lot in lots] == [("good", "accept"), ("poor", "reject")]
-    (inbox / "form.toml").unlink()
-    assert in_process("verify", "--out", "out").returncode == 0
-
-
 @pytest.mark.parametrize(
     ("header", "failed", "survived"),
     [

@@ -1,0 +1,105 @@
+"""The cells outside the table that a template names, by the words before them or by their address."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ...temperatures import celsius, unit_in
+from .. import limits
+from ..cells.sheet import Sheet
+from ..cells.values import cell_at, is_missing, plain, quoted
+from ..questions import Cell, Refusal, refusal
+from .table import Table
+
+_ADDRESS = re.compile(r"(?:(?P<sheet>.+)!)?(?P<column>[A-Z]{1,2})(?P<line>[1-9]\d{0,6})")
+_WHOLE_NUMBER = re.compile(r"(\d{1,3}(?:[,. ]\d{3}){1,2}|\d{1,9})(?![.,]?\d)(?! ?[x×*/+-] ?\d)")
+_DEGREES = re.compile(r"(?i)[-+−]?\d+(?:[.,]\d+)? ?(?:°|º|deg\w*\.? ?)? ?(?:[CFK](?![a-z]))?")
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str
+    """Empty if it was not filled in."""
+    cell: Cell
+    label: str = ""
+
+    def __str__(self) -> str:
+        return f"cell {self.cell}" + (f" ({quoted(self.label)})" if self.label else "")
+
+    def refusal(self, problem: str) -> Refusal:
+        return refusal("title-block", f"{self} {problem}", cells=[self.cell])
+
+    def whole_number(self) -> int:
+        if not (found := _WHOLE_NUMBER.match(self.text)):
+            raise self.refusal(f"should give the sample size, but holds {quoted(self.text)}. Write a whole number.")
+        return int(re.sub(r"\D", "", found[1]))
+
+    def degrees(self) -> float:
+        found = _DEGREES.match(self.text)
+        try:
+            return celsius(found[0] if found else self.text, unit_in(self.label))[0]
+        except ValueError as fault:
+            raise self.refusal(f"holds {quoted(self.text)}, and {fault}. Mend it.") from None
+
+
+class TitleBlock:
+    """The rows that are left out of the table, and the top of the other sheets."""
+
+    def __init__(self, table: Table, other_sheets: Sequence[Sheet]) -> None:
+        self._table, self._other_sheets = table, other_sheets
+
+    def entry(self, where: str) -> Entry:
+        if (found := self.find(where)) is None:
+            raise refusal("title-block", f"nothing outside the table is labelled {quoted(where)}. Restore the label.")
+        return found
+
+    def find(self, where: str) -> Entry | None:
+        if address := _ADDRESS.fullmatch(where.strip()):
+            return self._at(address)
+        if not (found := list(self._labelled(where))):
+            return None
+        best = max(merit for _, merit in found)
+        first, *others = [entry for entry, merit in found if merit == best]
+        for other in others:
+            if other.text != first.text:
+                raise other.refusal(f"holds {quoted(other.text)}, but {first} holds {quoted(first.text)}. Mend one.")
+        return first
+
+    def _rows(self) -> Iterator[tuple[Sheet, int, Sequence[str]]]:
+        for aside in self._table.body.left_out[: 4 * limits.HEADER_SEARCH_ROWS]:
+            yield aside.sheet, aside.line, aside.row
+        for sheet in self._other_sheets:
+            for line, row in zip(sheet.lines, sheet.rows[:100], strict=False):
+                yield sheet, line, row
+
+    def _at(self, address: re.Match[str]) -> Entry | None:
+        column = sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(address["column"][::-1]))
+        name = address["sheet"] or self._table.body.origin.parts[0].sheet.name
+        for sheet, line, row in self._rows():
+            if sheet.name in (name, None) and line == int(address["line"]):
+                text = plain(cell_at(tuple(row), column - 1))
+                label, _, value = text.partition(":") if re.match(r"[^\d:]+:", text) else ("", "", text)
+                return _entry(value, sheet.cell(line, column), label)
+        return None
+
+    def _labelled(self, words: str) -> Iterator[tuple[Entry, tuple[bool, bool]]]:
+        """Each with its merit: 'Lot:' comes before 'Lot 7', and that before 'Supplier lot:'."""
+        wanted = r"\s*".join(map(re.escape, plain(words).rstrip(" :=").split()))
+        label = re.compile(rf"(?i)(?<!\w)({wanted}\.?(?:\s*[(\[][^)\]]*[)\]])?)\s*(?:([:=]\s*|$)|(?=\d))")
+        for sheet, line, row in self._rows():
+            cells = [(column, plain(cell)) for column, cell in enumerate(row, 1) if cell]
+            for (column, text), following in zip(cells, [*cells[1:], None], strict=False):
+                if not (found := label.search(text[:500])):
+                    continue
+                value = re.split(r"[;|]|, | {2}", text[found.end() :])[0]
+                if not value and following and not following[1].endswith(":"):
+                    column, value = following
+                elif not value:
+                    column += 1
+                opens_the_cell = not text[: found.start()].strip("# ")
+                yield _entry(value, sheet.cell(line, column), found[1]), (opens_the_cell, found[2] is not None)
+
+
+def _entry(text: str, cell: Cell, label: str) -> Entry:
+    text = " ".join(text.split())
+    return Entry("" if is_missing(text) else text, cell, label)

@@ -1,0 +1,46 @@
+"""What the lab is told to do, on the instruction and on the data sheet."""
+
+from lotgate.plans.rule import DecisionRule
+from lotgate.plans.timed.sequential import SequentialTest
+from lotgate.plans.timed.total_time_test import OnTotalTime
+
+from ..wording import condition
+
+
+def how_to_test(rule: DecisionRule, *, on_datasheet: bool = False) -> list[str]:
+    levels = [condition(law.constant, law.test) for law in rule.terms.stress_laws]
+    steps = [f"Run the test at {' and '.join(levels)}."] if levels else []
+    return steps + (_by_count() if rule.terms.rule == "count" else _by_times(rule, on_datasheet))
+
+
+def may_replace_units(rule: DecisionRule) -> bool:
+    return isinstance(rule, OnTotalTime) and not rule.terms.sudden_death
+
+
+def _by_count() -> list[str]:
+    return [
+        "Draw the units at random from the whole lot, and do not replace those that fail.",
+        "Record every unit: when it failed, or how long it had run when it was stopped, and its stage or tester if "
+        "the plan has them.",
+        "A failure at exactly the test time counts. A unit stopped early counts against acceptance.",
+        "Record the time of every failure. Very early failures can hold a lot that passes the count.",
+        "The test may stop as soon as the lot is rejected.",
+    ]
+
+
+def _by_times(rule: DecisionRule, on_datasheet: bool) -> list[str]:
+    steps = ["Draw the units at random from the whole lot."]
+    if rule.terms.sudden_death and on_datasheet:
+        steps.append("When a unit fails, stop its group. Record the others as survived, at the same time.")
+    elif rule.terms.sudden_death:
+        steps.append("Record a row for each group: its name, its time, and whether it ended at a failure.")
+    else:
+        steps += [
+            "Record every unit with its own running time: when it failed, or how long it had run when it was stopped.",
+            "Record the time of every failure. Very early failures can hold a lot that would otherwise pass.",
+        ]
+    if may_replace_units(rule):
+        steps.append("A failed unit may be replaced by a new one, whose time starts from 0.")
+    if isinstance(rule, SequentialTest):
+        return [*steps, "Decide the file as often as you like, and stop at the first acceptance or rejection."]
+    return [*steps, "Do not stop early because the test looks good, or run on because it does not."]
