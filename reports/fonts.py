@@ -42,7 +42,7 @@ def with_font_warning(findings: Findings) -> Findings:
     lots = list(findings.fitted.lots.lots) if findings.fitted and findings.fitted.lots else None
     strata = findings.fitted.analysis.strata if findings.fitted else None
     names = [lots, strata and list(strata.lots), [mode.mode for mode in modes_of(findings)]]
-    table = provenance.table and vars(table_for_report(provenance.table)[0])
+    table = provenance.table and vars(table_for_report(provenance.table)[1])
     shown = [findings.name, provenance.settings, sources, reason, names, repr(findings.warnings), table]
     text = json.dumps(shown, ensure_ascii=False)
     if not (missing := coverage(frozenset(char for char in text if not char.isascii())).missing):

@@ -6,8 +6,9 @@ from typing import Any
 from .document import Grid, Text
 from .wording import number
 
-_WIDEST_CELL, _PAGE_WIDTH = 24, 112
+_WIDEST_CELL, _PAGE_WIDTH = 24, 104
 """In characters."""
+_BOLD, _MOST_USED = 1.3, 10
 
 Record = Mapping[str, Any]
 
@@ -25,26 +26,36 @@ def grid_of(columns: Sequence[Record], rows: Mapping[int, Record]) -> Grid:
     return Grid(head, body, words=tuple(range(len(head))), marked=0)
 
 
-def table_for_report(table: Record) -> tuple[Grid, Text]:
-    """Without the last of the unused columns, if the page is too narrow for them."""
-    columns, whole = table["columns"], grid_of(table["columns"], table["rows"])
-    widths = [max(map(len, cells)) + 2 for cells in zip(whole.head, *whole.rows, strict=True)]
-    kept = list(range(len(widths)))
-    dropped: list[str] = []
-    for place in sorted(range(len(columns)), key=lambda place: (_is_used(columns[place]), -place)):
-        is_too_wide = sum(widths[each] for each in kept) > _PAGE_WIDTH
-        if is_too_wide and (not _is_used(columns[place]) or len(kept) > 12):
-            kept.remove(place + 1)
-            dropped.insert(0, _title(columns[place]))
-    head, *rows = ([row[place] for place in kept] for row in (whole.head, *whole.rows))
-    note = "The second line gives each column's role."
+def table_for_report(table: Record) -> tuple[Text, Grid]:
+    whole = grid_of(table["columns"], table["rows"])
+    dropped = _without_room(table["columns"], whole)
+    head, *rows = ([c for place, c in enumerate(row) if place - 1 not in dropped] for row in (whole.head, *whole.rows))
+    note = "Each column's role stands under its header."
     if len(table["rows"]) < table["length"]:
         note += f" These are {len(table['rows']):,} of {table['length']:,} rows: the first, the last and some failures."
-    if dropped:
-        note += (
-            f" There is no room for the columns {', '.join(map(_short, dropped[:20]))}{', …' * (len(dropped) > 20)}."
-        )
-    return Grid(head, rows, words=tuple(range(len(head))), marked=0), Text(note, "note")
+    if names := [_short(_title(table["columns"][place])) for place in sorted(dropped)]:
+        note += f" Left out for lack of room: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."
+    return Text(note), Grid(head, rows, words=tuple(range(len(head))), marked=0)
+
+
+def _without_room(columns: Sequence[Record], grid: Grid) -> set[int]:
+    """Unused columns that say the same of every unit go first. A header may wrap between its words."""
+    by_column = list(zip(grid.head, *grid.rows, strict=True))
+    widths = [
+        2 + max(*(_BOLD * len(word) for word in f"{name} {role} -".split()), *map(len, cells))
+        for name, role, *cells in by_column
+    ]
+
+    def worth(place: int) -> tuple[bool, bool, int]:
+        cells = {row[place + 1] for row in grid.rows[1:] if row[0] != "…"}
+        return _is_used(columns[place]), len(cells) > 1, -place
+
+    dropped: set[int] = set()
+    for place in sorted(range(len(columns)), key=worth):
+        is_too_wide = sum(widths) - sum(widths[each + 1] for each in dropped) > _PAGE_WIDTH
+        if is_too_wide and (not _is_used(columns[place]) or len(columns) - len(dropped) > _MOST_USED):
+            dropped.add(place)
+    return dropped
 
 
 def _title(column: Record) -> str:

@@ -212,3 +212,5 @@ def init(folder: Annotated[Path, typer.Argument(help="Where to make the inbox.",
     spec = write_starter(folder)
     print(f"Wrote {spec}. Edit it, put lot files beside it, and run:")
     print(f"  lotgate batch {spec.parent} --out {folder / 'record'}")
+    print('So that no form is guessed, set template = "forms" in it, and confirm each form once:')
+    print(f"  lotgate read LOT.xlsx --spec {spec} --save-template {spec.parent / 'forms' / 'NAME.toml'}")

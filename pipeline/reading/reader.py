@@ -243,6 +243,8 @@ def _skipped(applied: Applied) -> tuple[Skipped, ...]:
         ]
     skipped: list[Skipped] = []
     for sheet, line, reason, row in sorted(lines):
+        if form.template.whole_rows and line < form.origin.parts[0].header_line:
+            reason, row = "the top of the data sheet", ()
         reason += f": {shown(row)}" * (any(row) and not reason.startswith(("--", "a rule", "the header")))
         reason = f"sheet {sheets[sheet].name!r}, {reason}" if len(sheets) > 1 else reason
         if skipped and (skipped[-1].reason, skipped[-1].last) == (reason, line - 1):

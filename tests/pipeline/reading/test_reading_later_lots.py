@@ -153,7 +153,7 @@ def test_page_one_says_how_the_table_was_read_and_the_report_shows_it():
     assert "lot.csv was read automatically" in automatic._repr_html_()
     assert "lot.csv was read under the confirmed template form.toml" in confirmed._repr_html_()
     (table,) = (each for each in confirmed._report.sections if each.title == "The table as it was read")
-    grid, note = table.blocks
+    note, grid = table.blocks
     assert (grid.rows[0], grid.rows[1]) == (
         ["", "ID", "TIME", "STATUS", ""],
         ["2", "S1", "1000", "OK", "survived 1,000"],
