@@ -39,16 +39,16 @@ def table_for_report(table: Record) -> tuple[Text, Grid]:
 
 
 def _without_room(columns: Sequence[Record], grid: Grid) -> set[int]:
-    """Unused columns that say the same of every unit go first. A header may wrap between its words."""
+    """Unused columns that are the same for every unit go first, and remarks on a few last. Headers can wrap."""
     by_column = list(zip(grid.head, *grid.rows, strict=True))
     widths = [
         2 + max(*(_BOLD * len(word) for word in f"{name} {role} -".split()), *map(len, cells))
         for name, role, *cells in by_column
     ]
 
-    def worth(place: int) -> tuple[bool, bool, int]:
+    def worth(place: int) -> tuple[bool, bool, bool, int]:
         cells = {row[place + 1] for row in grid.rows[1:] if row[0] != "…"}
-        return _is_used(columns[place]), len(cells) > 1, -place
+        return _is_used(columns[place]), len(cells) > 1, "" in cells, -place
 
     dropped: set[int] = set()
     for place in sorted(range(len(columns)), key=worth):

@@ -88,14 +88,20 @@ class Column:
         places = {cell: place for place, cell in enumerate(self.levels)}
         return np.fromiter(map(places.__getitem__, self.cells), np.intp, len(self.cells))
 
+    @property
+    def once_each(self) -> tuple[Sequence[str], Indices | slice]:
+        """The cells to work on, and each row's place among them. A few repeats are not worth finding."""
+        return (self.cells, slice(None)) if 2 * len(self.levels) > len(self.cells) else (self.levels, self.codes)
+
     @cached_property
     def blank(self) -> Flags:
         """The rows that are empty, or say that their value is missing."""
-        is_blank = map(MISSING.__contains__, map(str.casefold, self.levels))
-        return np.fromiter(is_blank, bool, len(self.levels))[self.codes]
+        cells, rows = self.once_each
+        return np.fromiter(map(MISSING.__contains__, map(str.casefold, cells)), bool, len(cells))[rows]
 
     def where(self, test: Callable[[str], bool]) -> Flags:
-        return np.fromiter(map(test, self.levels), bool, len(self.levels))[self.codes]
+        cells, rows = self.once_each
+        return np.fromiter(map(test, cells), bool, len(cells))[rows]
 
     def mostly(self, test: Callable[[str], bool]) -> bool:
         """Whether half of the first few different values pass."""

@@ -44,6 +44,9 @@ def split_text(lines: list[str], separator: str, skip_rows: int) -> Sheet:
     rows: list[Row] = [(line.strip(),) for line in lines[:top]]
     numbers = list(range(1, len(rows) + 1))
     lines, delimiter = lines[top:], _stated(separator)
+    if delimiter is None and not any('"' in line for line in lines):  # the quick way for a bare list
+        rows += zip(map(str.strip, lines), strict=True)
+        return Sheet(rows, range(1, len(rows) + 1), line_word="line", ends_mid_line=ends_mid_line)
     cells = 0
     for line, row in _rows(lines, delimiter, top):
         numbers.append(line)

@@ -48,15 +48,22 @@ def _value(parts: re.Match[str], mark: str) -> float:
     return float(Decimal(repr(value)) * multiple_of(parts["unit"])) if parts["unit"] else value
 
 
+def _floats(cells: Sequence[str], mark: str) -> Floats:
+    """Raises `ValueError` unless each is a plain number or empty."""
+    if mark == "," or "" in cells:
+        cells = [(cell.replace(",", ".") if mark == "," else cell) or "nan" for cell in cells]
+    return np.fromiter(map(float, cells), float, len(cells))
+
+
 def values_in(column: Column, mark: str) -> Floats | None:
     """Each row's number without its unit, under whichever mark reads it. None if a cell holds something else."""
-    cells = column.levels
-    if not all(_QUANTITY.fullmatch(cell) or is_missing(cell) for cell in cells[:10]):
+    cells, rows = column.once_each
+    if not all(_QUANTITY.fullmatch(cell) or is_missing(cell) for cell in column.levels[:10]):
         return None
     try:
         if mark == "," and "." in "".join(cells):
             raise ValueError("a point may be a thousands mark")
-        values = np.array([float((cell.replace(",", ".") if mark == "," else cell) or "nan") for cell in cells])
+        values = _floats(cells, mark)
     except ValueError:
         digits = []
         for cell in cells:
@@ -66,7 +73,7 @@ def values_in(column: Column, mark: str) -> Floats | None:
         values = readings(digits, mark)
         values = np.where(np.isnan(values), readings(digits, "," if mark == "." else "."), values)
     values[np.abs(values) > 1e100] = np.nan
-    return None if np.isnan(values).all() else values[column.codes]
+    return None if np.isnan(values).all() else values[rows]
 
 
 def parse_numbers(column: Column, mark: str) -> Numbers:
@@ -80,7 +87,7 @@ def _parsed(column: Column, mark: str) -> Numbers:
     marks = np.zeros(len(column.cells), dtype=np.int8)
     if not _NOT_PLAIN[mark].search("".join(column.cells)):
         try:
-            values = np.array([float(cell.replace(",", ".") or "nan") for cell in column.cells])
+            values = _floats(column.cells, mark)
         except ValueError:
             pass  # the slow way finds the cell
         else:

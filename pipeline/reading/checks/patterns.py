@@ -188,15 +188,17 @@ def _check_withdrawals(review: Review) -> None:
 def _check_found_at_readouts(review: Review, lives: Lives) -> None:
     """A failure that was only found at a readout is credited with time that it did not run."""
     conditions, exact = review.conditions, (lives.start == lives.end) & (lives.end > 0)
-    times, position = np.unique(lives.end[exact], return_inverse=True)
-    ties = int((np.bincount(position, lives.count[exact]) > 1).sum())
-    if conditions.timed:
-        is_shared = ((times % 24 == 0) | (times % 50 == 0)).all() and np.isin(times, lives.start[lives.survived]).any()
-        suspect = exact & (review.counts_failures or 2 * ties > max(len(times), 2) or is_shared)
-    elif conditions.purpose != "lot":
-        suspect = exact & (review.counts_failures and "withdrawn" not in review.form and 2 * ties > max(len(times), 2))
-    else:
+    if conditions.purpose == "lot" and not conditions.timed:
         suspect = _first_after(review, lives, conditions.judged_at or np.inf)
+    else:
+        times, position = np.unique(lives.end[exact], return_inverse=True)
+        are_tied = 2 * int((np.bincount(position, lives.count[exact]) > 1).sum()) > max(len(times), 2)
+        if conditions.timed:
+            are_round = ((times % 24 == 0) | (times % 50 == 0)).all()
+            is_shared = are_round and np.isin(times, lives.start[lives.survived]).any()
+            suspect = exact & (review.counts_failures or are_tied or is_shared)
+        else:
+            suspect = exact & (review.counts_failures and "withdrawn" not in review.form and are_tied)
     if suspect.any():
         time, rows = lives.end[suspect][-1], np.isin(np.arange(review.rows), lives.row[suspect])
         text = f"failures are recorded at {time:g}, which looks like a readout, so they may have failed well before it."

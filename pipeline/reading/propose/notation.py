@@ -118,6 +118,8 @@ def guess_unit(draft: Draft) -> None:
 
 
 def _in_cells(draft: Draft, column: Column, mark: str, named: set[TimeUnit]) -> set[TimeUnit]:
+    if (text := "".join(column.distinct)).isascii() and text.upper() == text.lower():  # it has no letter
+        return set()
     cells = [
         cell
         for cell in column.distinct

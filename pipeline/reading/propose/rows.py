@@ -127,6 +127,8 @@ def _is_note(body: Body, index: int, usual: _Usual, is_trailing: bool) -> bool:
     row = body.rows[index]
     place, first = next((place, cell) for place, cell in enumerate(row) if cell)
     has_time, has_outcome = usual.has_time(row), usual.has_outcome(row)
+    if has_time and has_outcome and not is_trailing:
+        return False
     if is_datum(first):  # unless it is a total with no label, or the date of a signature
         return (
             is_trailing and not has_time and not has_outcome and (place in usual.counts or _follows_a_gap(body, index))

@@ -70,6 +70,8 @@ def status_column(draft: Draft) -> Column | None:
 
 def _may_hold_codes(column: Column) -> bool:
     first = column.cells[:50]
+    if topic(column) == "serial" and not header(column).role and not column.mostly(outcomes.is_status):
+        return False
     if column.is_dated or (column.is_numeric and len(set(first)) > 4):
         return False
     if "no" in header(column).words and column.whole_numbers == list(range(1, len(column.cells) + 1)):

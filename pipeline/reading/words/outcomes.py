@@ -29,7 +29,7 @@ def word_of(cell: str) -> str:
 @lru_cache(maxsize=4096)
 def outcome_of(cell: str) -> Outcome | None:
     """Of a known word, its negation, or the same in two languages."""
-    if len(cell) > _LONGEST or not cell:
+    if len(cell) > _LONGEST or not cell or cell[-1].isdigit():
         return None
     if outcome := _known().get(word := word_of(cell)) or _negated(word):
         return outcome
