@@ -91,6 +91,7 @@ def conditions_of(spec: Spec, terms: Terms | None = None, saved: SavedPlan | Non
     if terms is None:
         return about | {"purpose": "fit", "test_time": spec.test_time}
     agreed_time, about["fingerprint"] = (saved.agreed_time, saved.fingerprint) if saved else (None, None)
+    about["planned_units"] = saved.plan.n if saved else None
     if terms.rule == "count":
         test_time = agreed_time or terms.test_time
         usual_time = None if terms.unit_cost is not None else terms.time  # the cheapest plan chooses its own

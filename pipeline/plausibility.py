@@ -1,6 +1,5 @@
 """Settings that a lot's file contradicts. Each would credit the lot with more time than it ran."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,10 +8,10 @@ from lotgate.fitting import InputError, LifeData, Notice
 from lotgate.plans.terms import Terms
 
 from .reading import Reading
+from .reading.vocabulary import pattern
 from .spec import Spec
 
 _LEEWAY = 1.01
-_IN_USE = re.compile(r"(?i)quiv|accelerated|(?<![a-z])(?:field|use|service|feld)(?![a-z])")
 
 
 def check_against_file(reading: Reading, spec: Spec, terms: Terms) -> None:
@@ -35,7 +34,12 @@ def _contradictions(reading: Reading, spec: Spec, terms: Terms) -> Iterator[str]
     time = reading.source.columns.get("time", "")
     longest = max(lot.data.last_time for lot in reading.lots)
     outran_the_test = terms.acceleration >= 2 and longest >= 0.9 * terms.acceleration * (terms.test_time or np.inf)
-    if terms.acceleration != 1 and time and (_IN_USE.search(time) or outran_the_test) and not spec.time_column:
+    if (
+        terms.acceleration != 1
+        and time
+        and (pattern("in_use").search(time.lower()) or outran_the_test)
+        and not spec.time_column
+    ):
         yield (
             f"'{time}' may already allow for the acceleration. If so, leave the acceleration out; if it is the time on "
             "test, confirm it with --time-column."

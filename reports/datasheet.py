@@ -87,7 +87,8 @@ class _Writer:
     def _entry(self, label: str) -> None:
         style = {form.STARTED: "date", form.ENDED: "date", form.TEMPERATURE: "degrees"}.get(label, "entry")
         self.sheet.write_string(self.row, 0, f"{label}:", self.styles["label"])
-        self.sheet.merge_range(self.row, 1, self.row, 2, "", self.styles[style])
+        last = len(self.columns) - 1 if label == form.REMARKS else 2
+        self.sheet.merge_range(self.row, 1, self.row, last, "", self.styles[style])
         self.sheet.set_row(self.row, _ROW_HEIGHT)
         if style == "date":
             check = {"validate": "date", "criteria": ">=", "value": dt.date(1990, 1, 1)}
@@ -124,5 +125,8 @@ class _Writer:
         self.sheet.set_paper(_PAPERS[self.content.paper])
         self.sheet.set_margins(left=0.6, right=0.6, top=0.6, bottom=0.75)
         self.sheet.fit_to_pages(1, 0)
+        self.sheet.print_area(
+            0, 0, self.row + self.content.rows, len(self.columns) - 1
+        )  # or empty rows are not printed
         self.sheet.repeat_rows(self.row)
         self.sheet.set_footer(f"&LPlan {fingerprint[:12]}&RPage &P of &N")

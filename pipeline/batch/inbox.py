@@ -143,6 +143,8 @@ def folders_of(
                 others[name] = "It is no plain file, or a link that leads nowhere."
             elif name.lower().endswith(SUFFIXES):
                 names.append(name)
+            elif mirror and name.lower().endswith(".toml"):
+                others[name] = "With --specs, a template in the inbox is ignored."
             else:
                 others[name] = None
         yield Folder(path, key, rules, tuple(names), others)

@@ -77,7 +77,8 @@ class Revisions:
         yield from changes(_chosen(json.loads(last["settings"])), _chosen(record["settings"]))
         for role, kept in json.loads(last["inputs"]).items():
             if role != "lot" and record["inputs"].get(role, kept)["sha256"] != kept["sha256"]:
-                yield f"its {role} changed"
+                is_folder = role.endswith("template") and not kept["name"].lower().endswith(".toml")
+                yield f"its {role}{' folder' if is_folder else ''} changed"
         if last["version"] != record["version"]:
             yield f"lotgate changed from {last['version']} to {record['version']}"
 

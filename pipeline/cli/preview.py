@@ -49,7 +49,8 @@ def read(
         if save_template:
             tell(f"{save_template} was not written, as questions are open.")
         elif preview.proposed and not as_json:
-            tell(f"To keep the answers for this form, run:\n{_command('--save-template', Path(data).stem + '.toml')}")
+            kept = _template_file(preview, spec, settings) or f"{Path(data).stem}.toml"
+            tell(f"To keep the answers for this form, run:\n{_command('--save-template', str(kept))}")
         raise typer.Exit(2)
     if save_template:
         write_files({save_template: preview.to_template().encode()}, filter(None, (Path(data), spec)))
@@ -57,23 +58,43 @@ def read(
         tell(f"Wrote {save_template}. Use it with {flags}")
 
 
-def _preview(data: str, spec: Path | None, settings: dict[str, Any], save_template: Path | None) -> Preview:
+def _preview(data: str, spec: Path | None, settings: dict[str, Any], target: Path | None) -> Preview:
     """A form that no template is near is proposed afresh, if it is to be saved as a new one."""
     from .. import api
     from ..reading import load
     from ..settings import load_spec
 
-    upload = load(data)
-    if save_template is None or save_template.exists() or (template := load_spec(spec, settings).template) is None:
+    upload, loaded = load(data), load_spec(spec, settings)
+    if target is None or (target.exists() and loaded.template):
         return api.read(upload, spec=spec, **settings)
-    is_yet_to_be_made = not template.exists() and template.resolve() in (
-        save_template.resolve(),
-        save_template.resolve().parent,
-    )
+    if loaded.template is None:
+        kept = {key: cell for key, cell in _cells_in(target).items() if getattr(loaded, key) is None}
+        return api.read(upload, spec=spec, **settings | kept)
+    is_yet_to_be_made = not loaded.template.exists() and target.resolve().is_relative_to(loaded.template.resolve())
     if not is_yet_to_be_made and not (preview := api.read(upload, spec=spec, **settings)).is_of_a_new_form:
         return preview
     afresh: dict[str, Any] = settings | {"template": "none"}
     return api.read(upload, spec=spec, **afresh)
+
+
+def _cells_in(replaced: Path) -> dict[str, Any]:
+    """A form that is confirmed anew keeps the cells that were named in its title block, and so their checks."""
+    from lotgate.fitting import InputError
+
+    from ..reading import Template, load
+
+    try:
+        earlier = Template.from_file(load(replaced))
+    except InputError:
+        return {}
+    return earlier.model_dump(include={"units_cell", "lot_cell", "temperature_cell"}, exclude_none=True)
+
+
+def _template_file(preview: Preview, spec: Path | None, settings: dict[str, Any]) -> Path | None:
+    from ..settings import load_spec
+
+    given = load_spec(spec, settings).template
+    return given / preview.template if given and preview.template and given.is_dir() else given
 
 
 def _show(preview: Preview, as_json: bool) -> None:

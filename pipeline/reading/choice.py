@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from lotgate.fitting import InputError
 
 from .apply.form import new_columns, paired
+from .apply.header import header_in
 from .apply.table import table_of
 from .attempts import Reader
 from .datasheet import datasheet_template
+from .edits import with_form_options
+from .propose.text import code_page
 from .questions import Refusal, refusal
 from .template import Confirmed
 
@@ -25,22 +29,37 @@ def under_its_template(reader: Reader, templates: Sequence[Confirmed] | None) ->
     """If none fits, the nearest is taken, so that the difference is named and an answer can extend it."""
     if templates is None:
         return _as_a_datasheet(reader)
-    readers = [replace(reader, confirmed=each) for each in templates]
+    readers = [replace(reader, confirmed=_as_saved(reader, each)) for each in templates]
     if len(readers) == 1:
         return readers[0]
     differences = list(map(_difference, readers))
-    fitting = [each for each, difference in zip(templates, differences, strict=True) if difference is None]
+    fitting = [each for each, difference in zip(readers, differences, strict=True) if difference is None]
     if len(fitting) > 1:
-        names = " and ".join(str(each.name) for each in fitting)
+        names = " and ".join(str(each.confirmed.name) for each in fitting if each.confirmed)
         text = f"it fits the templates {names}, and exactly one must. Remove one, or give each form its own folder."
         return replace(reader, misfit=refusal("several-templates", text))
     if fitting:
-        return replace(reader, confirmed=fitting[0])
+        return fitting[0]
     if near := [each for each, code in zip(readers, differences, strict=True) if code != "other-form"]:
         return min(near, key=_columns_that_differ)
     names = ", ".join(str(each.name) for each in templates)
     text = f"it has the header of none of the templates {names}." if templates else "the folder holds no template."
     return replace(reader, misfit=refusal("other-form", f"{text} {_NEW_FORM}"))
+
+
+def _as_saved(reader: Reader, confirmed: Confirmed) -> Confirmed:
+    """Another program may have saved the form. The separator that gives the template's header is no guess."""
+    cells, template = reader.cells, confirmed.template
+    if cells.text is None or not template.header_rows:
+        return confirmed
+    template = template.changed(code_page=template.code_page or code_page(cells.text))
+    # Where the separator differs, so may the decimal mark.
+    others = (template.changed(delimiter=name, decimal=None) for name in ("comma", "semicolon", "tab", "bar"))
+    with suppress(InputError):
+        for each in (template, *others):
+            if header_in(cells.sheets(with_form_options(each, reader.options, cells))[0], each) is not None:
+                return replace(confirmed, template=each)
+    return replace(confirmed, template=template)
 
 
 def _difference(reader: Reader) -> str | None:

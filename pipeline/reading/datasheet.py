@@ -11,11 +11,11 @@ from .apply.header import key_of
 from .apply.title_block import TitleBlock
 from .cells.sheet import Sheet
 from .cells.source import Cells
-from .cells.values import filled
+from .cells.values import Row, code_of, filled, is_number, label_of
 from .propose.text import code_page
 from .template import Code, Role, Template, Use
 
-PRINTED_ROWS = ",".join(f"{label}:" for label in form.PRINTED)
+PRINTED_ROWS = ",".join(f"{label}:" for label in (form.FINGERPRINT, form.PRODUCT, form.HOW_TO_FILL))
 _TOP_ROWS, _TOP_BYTES = 60, 20_000
 _VERSION = re.compile(rf"{form.NAME} (\d{{1,4}})")
 _SEPARATOR = re.compile(rf'([,;\t|])"?{form.NAME} \d')
@@ -42,9 +42,12 @@ def datasheet_template(cells: Cells, options: ReadOptions) -> Template | None:
         return None
     if (version := _format_of(sheets[0])) != form.FORMAT:
         raise InputError(f"it has data sheet format {version}, which needs a newer lotgate.")
-    headers = _headers(sheets[0])
+    header_row = _header_row(sheets[0])
+    headers, below = filled(sheets[0].rows[header_row]), sheets[0].rows[header_row + 1 :]
     time, unit = _time_header(headers)
     labels = [Use(name=name, role=role) for name, role in _ROLES.items() if key_of(name) in map(key_of, headers)]
+    top = {label_of(row): row for row in sheets[0].rows[:header_row]}
+    has_temperature = len(filled(top.get(label_of((form.TEMPERATURE,)), ()))) > 1
     return stored_as.changed(
         sheets=tuple(filter(None, [sheets[0].name])),
         columns=(
@@ -60,6 +63,10 @@ def datasheet_template(cells: Cells, options: ReadOptions) -> Template | None:
         whole_rows=True,
         lists_survivors=True,
         lot_cell=form.LOT,
+        temperature_cell=form.TEMPERATURE if has_temperature else None,
+        skip_labels=",".join(dict.fromkeys(map(label_of, filter(_is_signed_off, below[-_TOP_ROWS:])))) or None,
+        # Every group ends at a failure, so times that survivors share are no sign of readouts.
+        failure_times="exact" if options.sudden_death else None,
         ignore_headings=PRINTED_ROWS,
     )
 
@@ -75,9 +82,16 @@ def _format_of(sheet: Sheet) -> int | None:
     return next((int(found[1]) for cell in cells if (found := _VERSION.fullmatch(cell))), None)
 
 
-def _headers(sheet: Sheet) -> list[str]:
+def _is_signed_off(row: Row) -> bool:
+    """Such as 'Checked by: AK', under the table. It is still searched for a word of failure."""
+    cells = filled(row)
+    is_labelled = bool(cells) and re.match(r"[^\W\d][^\d:]{1,40}:", cells[0]) is not None
+    return is_labelled and not any(code_of(cell) in _CODES or is_number(cell) for cell in cells)
+
+
+def _header_row(sheet: Sheet) -> int:
     names = {key_of(form.SERIAL), key_of(form.STATUS)}
-    return next((filled(row) for row in sheet.rows[:_TOP_ROWS] if names & set(map(key_of, row))), [])
+    return next((index for index, row in enumerate(sheet.rows[:_TOP_ROWS]) if names & set(map(key_of, row))), 0)
 
 
 def _time_header(headers: Sequence[str]) -> tuple[str, str | None]:

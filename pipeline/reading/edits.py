@@ -39,6 +39,7 @@ def merged(first: Changes, second: Changes) -> Changes:
 def with_form_options(template: Template, options: ReadOptions, cells: Cells) -> Template:
     """The edits that need no column to be known."""
     stated = {key: value for key in FormOptions.model_fields if (value := getattr(options, key)) is not None}
+    stated |= {key: None for key in stated if key.endswith("_cell") and str(stated[key]).casefold() == "none"}
     lists = {key: old for key in stated if key in COMMA_LISTS and (old := getattr(template, key))}
     template = template.changed(**merged(lists, stated))
     if options.sheet is None or cells.text is not None or cells.is_frame:

@@ -36,6 +36,8 @@ class Conditions:
     exclude_mode: str | None = None
     fingerprint: str | None = None
     """Of the saved plan under which a lot is judged."""
+    planned_units: int | None = None
+    """Those that the saved plan has on test at a time."""
     moment: dt.datetime = field(default_factory=lambda: dt.datetime.now().astimezone())
     """When the file was written."""
 

@@ -11,7 +11,7 @@ from lotgate.plans.lot_sample import FailureCount
 
 from ..read_options import ReadOptions
 from .apply import Applied
-from .apply.form import paired
+from .apply.form import TIMES, paired
 from .apply.table import table_of
 from .as_read import columns_as_read, rows_as_read
 from .attempts import Attempt, Outcome, Reader
@@ -23,6 +23,7 @@ from .template import Confirmed, Template
 
 _MOST_ROWS = 1_000
 _MOST_HARMLESS = _MOST_VOUCHED = 50
+_MOST_HARMLESS_NUMBERS = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,6 +56,11 @@ class Preview:
         return self._outcome.settings
 
     @property
+    def template(self) -> str | None:
+        """The name of the one that the file was held to."""
+        return self._reader.confirmed.name if self._reader.confirmed else None
+
+    @property
     def is_of_a_new_form(self) -> bool:
         """Whether templates were given, and none is near it."""
         return any(question.code == "other-form" for question in self.questions) and not self._applied
@@ -62,7 +68,13 @@ class Preview:
     @property
     def beyond_the_template(self) -> Changes:
         """The settings among the answers that describe one test, and so are not kept."""
-        return {key: value for key, value in self._answered.items() if key not in ReadOptions.model_fields}
+        kept = ReadOptions.model_fields.keys() - ({"ran_for"} if self._extended else set())
+        return {key: value for key, value in self._answered.items() if key not in kept}
+
+    @property
+    def _extended(self) -> Template | None:
+        confirmed = self._reader.confirmed
+        return confirmed.template if confirmed and confirmed.name else None
 
     def answered(self, *answers: Answer) -> Preview:
         """The file as it is read with these answers; with none, with all the proposed ones."""
@@ -81,7 +93,7 @@ class Preview:
         if self.questions or (applied := self._applied) is None:
             raise InputError(f"{name_of(self._reader.cells)} has open questions, so no template is saved.")
         form, template = applied.form, applied.form.template
-        if not form.rows:
+        if not form.rows and not self._extended:
             raise InputError(
                 f"{name_of(self._reader.cells)} lists no units, so nothing shows what its columns hold. "
                 "Confirm the form on a lot that lists some."
@@ -95,15 +107,31 @@ class Preview:
             template = template.changed(lists_survivors=True)
         if template.temperature_cell and template.temperature is None:
             template = template.changed(temperature=applied.title_block.entry(template.temperature_cell).degrees())
-        template = self._vouching(template)
-        open_anyway = len(self._under(template).questions)
-        for column, use in paired(form.table.columns, template.columns)[0].items():
-            # Only the words that were seen are harmless, so that a later lot's remark is still asked about.
-            if "*" in use.harmless and len(column.distinct) <= _MOST_HARMLESS and not column.mostly(is_value):
-                narrow = use.model_copy(update={"harmless": tuple(column.distinct)})
-                narrowed = template.changed(columns=tuple(narrow if each is use else each for each in template.columns))
-                template = template if len(self._under(narrowed).questions) > open_anyway else narrowed
+        template = self._with_only_seen_cells(self._vouching(template), applied)
+        if earlier := self._extended:
+            template = _still_fitting(template, earlier)
+        if (again := self._under(template).applied) and again.form.factor != form.factor:
+            raise InputError(
+                f"{name_of(self._reader.cells)} does not state its unit, so the template could not tell it from other "
+                "lots. Confirm the form anew, with --template none."
+            )
         return template.to_toml()
+
+    def _with_only_seen_cells(self, template: Template, applied: Applied) -> Template:
+        """A cell is harmless only where it stood, so that a later lot's remark is still asked about."""
+        open_anyway, lives = len(self._under(template).questions), applied.rows
+        has_failed = set(lives.row[~lives.survived & (lives.count > 0)].tolist())
+        for column, use in paired(applied.form.table.columns, template.columns)[0].items():
+            most = _MOST_HARMLESS_NUMBERS if column.mostly(is_value) else _MOST_HARMLESS
+            if "*" not in use.harmless or len(column.distinct) > most:
+                continue
+            harmless = tuple(dict.fromkeys(c for row, c in enumerate(column.cells) if c and row not in has_failed))
+            others = tuple(cell for cell in column.distinct if cell not in harmless)
+            narrow = use.model_copy(update={"harmless": harmless, "beside_failures": others})
+            narrowed = template.changed(columns=tuple(narrow if each is use else each for each in template.columns))
+            if len(self._under(narrowed).questions) <= open_anyway:
+                template = narrowed
+        return template
 
     def _vouching(self, template: Template) -> Template:
         """For all that this lot shows, since the person has seen it. A later lot is asked about anything more."""
@@ -175,6 +203,20 @@ class Preview:
         counts = "no reading" if self.units is None else f"{self.units} units, {self.failures} failed"
         also = f"; give {as_flags(self.beyond_the_template)}" if self.beyond_the_template else ""
         return f"Preview({name_of(self._reader.cells)}: {counts}, {len(self.questions)} questions{also})"
+
+
+def _still_fitting(template: Template, earlier: Template) -> Template:
+    """One lot's length of test, or the unit that it states, must not be taken for that of the others."""
+    template = template.changed(ran_for=earlier.ran_for)
+    headers = [[use.name for use in each.columns if use.role in TIMES] for each in (template, earlier)]
+    if (
+        not earlier.file_unit
+        or template.file_unit in (None, earlier.file_unit)
+        or sorted(headers[0]) != sorted(headers[1])
+    ):
+        return template
+    units = tuple(dict.fromkeys((*earlier.other_units, template.file_unit)))
+    return template.changed(file_unit=earlier.file_unit, other_units=units)
 
 
 def _first_and_last(rows: int) -> list[int]:

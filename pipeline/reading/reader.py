@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from lotgate.fitting import InputError, LifeData, Notice
+from lotgate.reports import datasheet_form
 from lotgate.reports.source import Skipped, Source
 
 from ..read_options import ReadOptions
@@ -21,7 +22,7 @@ from .attempts import Attempt, Outcome, Reader
 from .cells.columns import Indices, split
 from .cells.frames import is_frame
 from .cells.source import Cells
-from .cells.values import shown
+from .cells.values import filled, shown
 from .checks.review import with_more_failures
 from .choice import under_its_template
 from .datasheet import PRINTED_ROWS, dates_of
@@ -243,7 +244,8 @@ def _skipped(applied: Applied) -> tuple[Skipped, ...]:
         ]
     skipped: list[Skipped] = []
     for sheet, line, reason, row in sorted(lines):
-        if form.template.whole_rows and line < form.origin.parts[0].header_line:
+        is_filled_in = len(filled(row)) > 1 and filled(row)[0].rstrip(":") not in datasheet_form.PRINTED
+        if form.template.whole_rows and line < form.origin.parts[0].header_line and not is_filled_in:
             reason, row = "the top of the data sheet", ()
         reason += f": {shown(row)}" * (any(row) and not reason.startswith(("--", "a rule", "the header")))
         reason = f"sheet {sheets[sheet].name!r}, {reason}" if len(sheets) > 1 else reason

@@ -67,6 +67,8 @@ class Use(BaseModel):
     """The cells that fail a unit whatever its status; '*' is any that is not blank."""
     harmless: tuple[str, ...] = ()
     """The cells that raise no question; '*' is all."""
+    beside_failures: tuple[str, ...] = ()
+    """Those that raise none on the row of a failure."""
 
 
 class Template(FormOptions):
@@ -80,6 +82,7 @@ class Template(FormOptions):
     ends_at: str | None = Field(default=None, description="The table ends at the row that begins with these words.")
     survivors_at_end: bool = Field(default=False, description="A survivor's time stands under the interval's end.")
     all_failed: bool = Field(default=False, description="There is no status, and every row is a failure.")
+    other_units: tuple[str, ...] = Field(default=(), description="Those that hold instead, for a lot that states one.")
     lists_survivors: bool = Field(default=False, description="The table lists every unit, so none is ever added.")
     whole_rows: bool = Field(default=False, description="Each row is one unit, with its own time and status.")
     temperature: float | None = Field(

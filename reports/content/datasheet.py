@@ -40,9 +40,10 @@ def datasheet_of(findings: PlanFindings, fingerprint: str) -> Datasheet:
         identity.append((form.NOT_SAVED, "The lot is judged by the settings that are given with it."))
     if product := provenance.settings.get("product"):
         identity.append((form.PRODUCT, product))
-    entries = [form.LOT, form.STARTED, form.ENDED, form.TESTED_BY]
+    entries = [form.LOT, form.STARTED, form.ENDED]
     if "test_temperature" in provenance.settings:
         entries.append(form.TEMPERATURE)
+    entries += [form.TESTED_BY, form.CHECKED_BY, form.REMARKS]
     instructions = [
         (form.REQUIREMENT, requirement(rule.terms)[1]),
         (form.PLAN, " ".join(rule.instructions)),

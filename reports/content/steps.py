@@ -14,13 +14,13 @@ def how_to_test(rule: DecisionRule, *, on_datasheet: bool = False) -> list[str]:
 
 
 def may_replace_units(rule: DecisionRule) -> bool:
-    return isinstance(rule, OnTotalTime) and not rule.terms.sudden_death
+    return isinstance(rule, OnTotalTime) and rule.c > 0 and not rule.terms.sudden_death
 
 
 def _by_count() -> list[str]:
     return [
         "Draw the units at random from the whole lot, and do not replace those that fail.",
-        "Record every unit: when it failed, or how long it had run when it was stopped, and its stage or tester if "
+        "Record every unit: when it failed, or how long it had run when it was stopped, and its stage or group if "
         "the plan has them.",
         "A failure at exactly the test time counts. A unit stopped early counts against acceptance.",
         "Record the time of every failure. Very early failures can hold a lot that passes the count.",

@@ -64,6 +64,7 @@ def test_it_has_the_plan_a_row_for_each_unit_and_nothing_filled_in():
     assert "Test 22 units for 1,000 hours" in sheet.beside("Test plan").value
     assert (sheet.beside("Product").value, sheet.beside("Product").data_type) == ("=A1", "s")
     assert sheet.cells.page_setup.paperSize == 1  # letter, in ECMA-376's list
+    assert sheet.cells.print_area.endswith(f"$E${sheet.top + 22}")
     checks = {each.type: each for each in sheet.cells.data_validations.dataValidation}
     assert (f"B{sheet.top + 22}" in checks["decimal"], f"C{sheet.top + 22}" in checks["list"]) == (True, True)
     assert checks["list"].formula1 == '"survived,failed,found failed"'
@@ -111,7 +112,7 @@ def test_a_half_filled_row_names_its_cell(unit, column):
         ((1000, "survived", "bearing"), "'bearing' may tell of a failure"),
         ((1000, "survived", None, "cracked at the end"), "may tell of a failure"),
         ((1000, "noisy"), "'noisy' is not a status"),
-        ((1000, "survived", None, None, 7), "column 6 is not in the template"),
+        ((1000, "survived", None, None, 7), "column 6 is no column of this form"),
     ],
 )
 def test_what_casts_doubt_on_a_survivor_withholds_the_acceptance(unit, message):
@@ -126,19 +127,85 @@ def test_a_repeated_serial_loses_no_failure():
         sheet.run()
 
 
-def test_times_that_are_longer_than_the_test_are_asked_about():
+@pytest.mark.parametrize(
+    "dates", [(dt.date(2026, 1, 5), dt.date(2026, 1, 25)), ("01.03.2026", "01.04.2026"), ("2.3.2026", "15.3.2026")]
+)
+def test_times_that_are_longer_than_the_test_are_asked_about(dates):
     sheet = Sheet(**B10).filled(PASSED)
-    sheet.beside("Test started").value, sheet.beside("Test ended").value = dt.date(2026, 1, 5), dt.date(2026, 1, 25)
-    with pytest.raises(InputError, match="longer than the whole test, from 2026-01-05 to 2026-01-25"):
+    sheet.beside("Test started").value, sheet.beside("Test ended").value = dates
+    with pytest.raises(InputError, match=f"longer than the whole test, from {dates[0]} to {dates[1]}"):
         sheet.run()
 
 
-def test_a_colder_oven_is_asked_about():
+def test_dates_in_other_words_get_a_warning():
+    sheet = Sheet(**B10).filled(PASSED)
+    sheet.beside("Test started").value, sheet.beside("Test ended").value = "1. März 2026", "10. Juni 2026"
+    assert (sheet.run().verdict, codes(sheet.run())) == ("accept", ["dates-unread"])
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [(60, "shows 60 °C"), ("ambient", "should be a temperature"), ("85 (60 at night)", "one temp")],
+)
+def test_a_colder_oven_is_asked_about(entry, message):
     sheet = Sheet(**B10, test_temperature=85, use_temperature=40, activation_energy=0.7).filled(PASSED)
     assert sheet.run().verdict == "accept"
-    sheet.beside("Temperature (°C)").value = 60
-    with pytest.raises(InputError, match="shows 60 °C"):
+    sheet.beside("Temperature (°C)").value = entry
+    with pytest.raises(InputError, match=message) as refused:
         sheet.run()
+    assert refused.value.proposed is None  # the saved plan would refuse another temperature
+
+
+@pytest.mark.parametrize("label", ["Remarks", "How to test", "Lot"])
+@pytest.mark.parametrize("remark", ["SN006 failed at 900 h", "2 more units failed, not listed"])
+def test_a_failure_that_is_told_at_the_top_is_asked_about(label, remark):
+    sheet = Sheet(**B10).filled(PASSED)
+    sheet.beside(label).value = remark
+    with pytest.raises(InputError, match="more failures than"):
+        sheet.run()
+
+
+def test_a_sign_off_is_no_half_filled_row():
+    sheet = Sheet(**B10).filled(PASSED)
+    sheet.cells.append(["Approved: J. Smith"])
+    assert (sheet.run().verdict, codes(sheet.run())) == ("accept", [])
+
+
+def test_a_comment_and_a_stroke_are_seen():
+    sheet = Sheet(**B10).filled(PASSED)
+    row = sheet.cells[sheet.top + 3]
+    row[2].comment = openpyxl.comments.Comment("Seized at 900 h", "Lab")
+    with pytest.raises(InputError, match="'Seized at 900 h', may tell of a failure"):
+        sheet.run()
+    row[2].comment = openpyxl.comments.Comment("No cracks", "Lab")
+    assert sheet.run().verdict == "accept"
+    for cell in row:
+        cell.font = openpyxl.styles.Font(strike=True)
+    with pytest.raises(InputError, match="struck through"):
+        sheet.run()
+    assert sheet.run(hidden_rows="skip").data.units == 21
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        B10 | WEIBULL | {"test_time": 2000, "test_stress": 5, "use_stress": 4, "stress_exponent": 2},
+        B10 | WEIBULL | {"unit_cost": 50, "hour_cost": 1},
+        B10 | WEIBULL | {"rule": "times", "units": 8},
+        B10 | WEIBULL | {"rule": "sequential", "good_ratio": 2, "units": 8},
+        B10 | WEIBULL | {"sudden_death": 4, "units": 12},
+        B10 | {"rule": "times", "family": "lognormal", "shape": 0.5, "test_time": 1500},
+        B10 | {"double": True, "good_ratio": 4, **WEIBULL},
+        B10 | {"unit": "km"},
+        B10 | {"unit": None},
+        {"failure_rate": "1%/1000h", "test_time": 1000},
+    ],
+    ids=str,
+)
+def test_the_sheets_own_words_raise_no_question(settings):
+    sheet = Sheet(**settings)
+    result = sheet.filled([(sheet.plan.test_time, "survived")] * sheet.plan.n).run()
+    assert (result.verdict, codes(result)) == ("accept", [])
 
 
 def test_the_sheet_sets_no_requirement():
@@ -197,18 +264,22 @@ def test_groups():
     good = [(900, "failed"), *PASSED[:1] * 29] * 2
     assert sheet.filled(good).run().verdict == "accept"
     assert sheet.filled([None, (950, "failed")]).run().verdict == "reject"
+    sheet.cells.cell(sheet.top + 2, 4).value = "G1"
+    with pytest.raises(InputError, match="'G1' is not a group's number"):
+        sheet.run()
 
 
-@pytest.mark.parametrize("lists_the_others", [True, False])
-def test_sudden_death(lists_the_others):
+def test_sudden_death():
     sheet = Sheet(**B10, **WEIBULL, sudden_death=4, units=12)
     assert sheet.column("Group") == [1] * 4 + [2] * 4 + [3] * 4
     times, units = [2137, 4412, 7903], []
     for time in times:
-        units += [(time, "failed"), *[(time, "survived") if lists_the_others else None] * 3]
+        units += [(time, "failed"), *[(time, "survived")] * 3]
     result = sheet.filled(units).run()
     assert result.data == LifeData.from_times(times * 2, [True] * 3 + [False] * 3, [1] * 3 + [3] * 3)
     assert (result.verdict, codes(result)) == ("accept", [])
+    with pytest.raises(InputError, match="group '2' does not list 4 units"):
+        Sheet(**B10, **WEIBULL, sudden_death=4, units=12).filled(units[:5]).run()
 
 
 @pytest.mark.parametrize("rule", ["times", "sequential"])
@@ -218,6 +289,10 @@ def test_replacements(rule):
     end = round(sheet.plan.test_time) + 1
     result = sheet.filled([(end - 300, "failed"), *[(end, "survived")] * 4, (300, "survived")]).run()
     assert (result.verdict, result.decision.times.total_time, codes(result)) == ("accept", 5 * end, [])
+    with pytest.raises(InputError, match="each replacement needs its own running time"):
+        sheet.filled([None] * 5 + [(end, "survived")]).run()
+    with pytest.raises(InputError, match="further failures"):
+        sheet.filled([(end - 300, "failed", None, "failed 30 times"), *[None] * 4, (300, "survived")]).run()
 
 
 def test_an_agreed_exclusion_needs_no_option():

@@ -333,8 +333,8 @@ def test_a_unit_that_claims_too_many_hours_has_still_finished_a_shorter_test():
 
 
 def test_a_reading_that_cannot_be_judged_is_asked_about():
-    table = pd.DataFrame({"hours": [1000] * 12, "status": "pass", "Stk": [1] * 10 + [40, 3]})
-    with pytest.raises(InputError, match="'Stk'"):
+    table = pd.DataFrame({"hours": [1000] * 12, "status": "pass", "Kpl": [1] * 10 + [40, 3]})
+    with pytest.raises(InputError, match="'Kpl'"):
         pipeline.run(table, **WEIBULL, lot_size=12)
 
 

@@ -58,12 +58,13 @@ def apply(cells: Cells, template: Template, conditions: Conditions) -> Applied:
     if size:
         check_sample_size(form, lots, size)
     if template.lot_cell:
-        lots = _named(lots, title_block.entry(template.lot_cell))
+        lots = _named(lots, title_block.entry(template.lot_cell), may_be_empty=template.whole_rows)
     return Applied(form, rows, log, lives, ages, modes, lots, added, title_block)
 
 
-def _named(lots: tuple[Lot, ...], name: Entry) -> tuple[Lot, ...]:
-    """Where the cell is empty, the lot goes by its file."""
+def _named(lots: tuple[Lot, ...], name: Entry, may_be_empty: bool) -> tuple[Lot, ...]:
+    if not name.text and not may_be_empty:
+        raise name.refusal("should give the lot's name, but is empty. Fill it in.")
     names = {lot.name for lot in lots}
     if not name.text or name.text in names:
         return lots
@@ -116,6 +117,6 @@ def _as_stated(form: Form, lives: Lives) -> tuple[Lives, Indices | None]:
     is_balanced = form.all("survivors", "fraction") or ("failures" in form and "count" in form)
     if template.survivor_counts == "repeated" and log is None and not is_balanced:
         lives = units.counted_once(lives, form.samples)
-    if template.sudden_death:
+    if template.sudden_death and not template.whole_rows:
         lives = units.with_the_rest_of_each_group(form, lives, template.sudden_death)
     return lives, log

@@ -47,7 +47,10 @@ COUNTS: tuple[Role, ...] = (
 )
 LABELS: tuple[Role, ...] = ("lot", "stage", "group")
 EMPTY = "neither a time nor an outcome"
-CONFIRM_AGAIN = Answer("It may bear on the lives, so the form must be confirmed anew, with --template none")
+CONFIRM_AGAIN = Answer(
+    "It may bear on the lives: confirm the form anew, and save over its template with --template none"
+)
+_DELETE = Answer("What it says must go into the sheet's own columns")
 
 
 @dataclass(frozen=True)
@@ -238,7 +241,7 @@ class Form:
             code = code_of(cell) or "blank"
             if (meaning := self.template.codes.get(code, None if cell else "no result")) is None:
                 answers = [Answer(f"Such units {each}", {f"{each}_code": code}) for each in ("failed", "survived")]
-                problem = f"{quoted(cell)} is not a status that the template knows."
+                problem = f"{quoted(cell)} is not a status of this form."
                 raise column.error(column.cells.index(cell), problem, *answers, code="status-unknown")
             meanings.append(OUTCOMES[meaning])
             if meaning != "no result":
@@ -292,8 +295,8 @@ def _bound(table: Table, template: Template) -> dict[Column, Use]:
         raise (new or table.columns)[0].refusal("column-missing", text, *answers)
     for column in new:
         harmless = Answer("It changes nothing", {"ignore_columns": name_for_list(column)})
-        answers = [CONFIRM_AGAIN, harmless] if column.distinct else [harmless]
-        raise column.refusal("column-new", f"{column} is not in the template.", *answers)
+        answers = [_DELETE if template.whole_rows else CONFIRM_AGAIN, harmless] if column.distinct else [harmless]
+        raise column.refusal("column-new", f"{column} is no column of this form.", *answers)
     return found
 
 

@@ -11,7 +11,7 @@ from ..template import PART, Template
 
 
 def key_of(name: str) -> str:
-    return " ".join(plain(name).casefold().split())
+    return " ".join(plain(name).casefold().replace("[", "(").replace("]", ")").split())
 
 
 def names_in(sheet: Sheet, top: int, height: int, has_units: bool) -> Row:

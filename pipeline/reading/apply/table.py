@@ -109,9 +109,10 @@ def sheets_of(cells: Cells, template: Template) -> list[Sheet]:
                 answers.reverse()
             raise refusal(
                 "sheet-new",
-                f"{'the hidden ' * sheet.is_hidden}sheet {name!r} holds data, and the template does not know it.",
+                f"{'the hidden ' * sheet.is_hidden}sheet {name!r} holds data, and is new to this form.",
                 *(answers if not template.header_rows or header_in(sheet, template) is not None else ()),
                 Answer("It is no part of this lot", {"sheet": ",".join(known)}),
+                cells=[sheet.cell(1)],
             )
         if sheet in sheets and sheet.fault:
             raise InputError(sheet.fault)

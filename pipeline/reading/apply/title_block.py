@@ -1,5 +1,6 @@
 """The cells outside the table that a template names, by the words before them or by their address."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from .table import Table
 _ADDRESS = re.compile(r"(?:(?P<sheet>.+)!)?(?P<column>[A-Z]{1,2})(?P<line>[1-9]\d{0,6})")
 _WHOLE_NUMBER = re.compile(r"(\d{1,3}(?:[,. ]\d{3}){1,2}|\d{1,9})(?![.,]?\d)(?! ?[x×*/+-] ?\d)")
 _DEGREES = re.compile(r"(?i)[-+−]?\d+(?:[.,]\d+)? ?(?:°|º|deg\w*\.? ?)? ?(?:[CFK](?![a-z]))?")
+_QUALIFIERS = re.compile(r"(?:±|\+ ?/? ?-) ?[\d.,]+|[\d.,]+ ?(?:%|°|[CFV]\b)")
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,20 @@ class Entry:
         return refusal("title-block", f"{self} {problem}", cells=[self.cell])
 
     def whole_number(self) -> int:
-        if not (found := _WHOLE_NUMBER.match(self.text)):
-            raise self.refusal(f"should give the sample size, but holds {quoted(self.text)}. Write a whole number.")
-        return int(re.sub(r"\D", "", found[1]))
+        """Numbers in brackets may only spell it out, as in 231 (3 × 77)."""
+        if found := _WHOLE_NUMBER.match(self.text):
+            number = int(re.sub(r"\D", "", found[1]))
+            bracket = re.search(r"\([^%°]*\)", self.text)
+            parts = [int(part) for part in re.findall(r"\b\d{1,9}\b", bracket[0])] if bracket else []
+            if not parts or number in (sum(parts), math.prod(parts)):
+                return number
+        raise self.refusal(f"should give the sample size, but holds {quoted(self.text)}. Write one whole number.")
 
     def degrees(self) -> float:
+        """The first. Any other number must be a tolerance, a humidity or a temperature with its unit."""
         found = _DEGREES.match(self.text)
+        if found and re.search(r"\d", _QUALIFIERS.sub("", self.text[found.end() :])):
+            raise self.refusal(f"holds {quoted(self.text)}, and should be one temperature. Mend it.")
         try:
             return celsius(found[0] if found else self.text, unit_in(self.label))[0]
         except ValueError as fault:
@@ -50,7 +60,10 @@ class TitleBlock:
 
     def entry(self, where: str) -> Entry:
         if (found := self.find(where)) is None:
-            raise refusal("title-block", f"nothing outside the table is labelled {quoted(where)}. Restore the label.")
+            raise refusal(
+                "title-block",
+                f"nothing outside the table is labelled {quoted(where)}. Restore the label, or name another cell.",
+            )
         return found
 
     def find(self, where: str) -> Entry | None:
@@ -87,17 +100,26 @@ class TitleBlock:
         wanted = r"\s*".join(map(re.escape, plain(words).rstrip(" :=").split()))
         label = re.compile(rf"(?i)(?<!\w)({wanted}\.?(?:\s*[(\[][^)\]]*[)\]])?)\s*(?:([:=]\s*|$)|(?=\d))")
         for sheet, line, row in self._rows():
-            cells = [(column, plain(cell)) for column, cell in enumerate(row, 1) if cell]
-            for (column, text), following in zip(cells, [*cells[1:], None], strict=False):
+            for column, text in ((column, plain(cell)) for column, cell in enumerate(row, 1) if cell):
                 if not (found := label.search(text[:500])):
                     continue
-                value = re.split(r"[;|]|, | {2}", text[found.end() :])[0]
-                if not value and following and not following[1].endswith(":"):
-                    column, value = following
-                elif not value:
-                    column += 1
+                if not (value := re.split(r"[;|]|, | {2}", text[found.end() :])[0]):
+                    column, value = _beside(sheet, line, row, column)
                 opens_the_cell = not text[: found.start()].strip("# ")
                 yield _entry(value, sheet.cell(line, column), found[1]), (opens_the_cell, found[2] is not None)
+
+
+def _beside(sheet: Sheet, line: int, row: Sequence[str], column: int) -> tuple[int, str]:
+    """The cell after a label, with its unit if that has a cell of its own. Words after a gap are something else."""
+    ends = (right + 1 for (top, left), (_, right) in sheet.merged if (top + 1, left + 1) == (line, column))
+    adjacent = next(ends, column) + 1
+    later = [(place, plain(cell)) for place, cell in enumerate(row, 1) if cell and place >= adjacent]
+    (place, value), (_, following), *_ = [*later, (adjacent, ""), (adjacent, "")]
+    if value.endswith(":") or (place > adjacent and not re.fullmatch(r"(?:\S+ )?\S*\d\S*(?: \S+)?", value)):
+        return adjacent, ""
+    return place, f"{value} {following}" if re.fullmatch(r"(?:°|deg ?)?[CFK]", following) and value[
+        -1:
+    ].isdigit() else value
 
 
 def _entry(text: str, cell: Cell, label: str) -> Entry:

@@ -46,8 +46,18 @@ def check_whole_rows(form: Form) -> None:
     if (names := form.one("id")) and (units := units_by(names, form.lots)) is not None:
         is_repeat = ~np.isin(np.arange(form.rows), np.unique(units, return_index=True)[1])
         names.refuse_any(is_repeat, "{} comes again. Give each unit one row, and a repaired unit a new name.")
+    if groups := form.one("group"):
+        _check_groups(form, groups)
     if form.on_test_clock:
         raise InputError("each row has its unit's own running time. Leave out --clock test.")
+
+
+def _check_groups(form: Form, groups: Column) -> None:
+    """A slip of the pen must not give a failure a group of its own. Under sudden death no unit is assumed."""
+    groups.refuse_any(groups.where(lambda cell: not re.fullmatch(r"[1-9]\d*", cell)), "{} is not a group's number.")
+    if size := form.template.sudden_death:
+        is_odd = np.bincount(groups.codes)[groups.codes] != size
+        groups.refuse_any(is_odd, f"group {{}} does not list {size} units. Give each unit of the group its row.")
 
 
 def logged_units(form: Form, lives: Lives) -> Indices | None:
@@ -178,8 +188,6 @@ def with_the_rest_of_each_group(form: Form, lives: Lives, size: int) -> Lives:
     """In a sudden-death test the others were stopped with the one that failed, or when it was last seen working."""
     lives = lives.only(lives.count > 0)
     is_repeated = "group" in form and not all_differ(form.lots, form.labels["group"].codes)
-    if is_repeated and form.template.whole_rows:
-        return lives  # the others have rows of their own
     if (lives.count > 1).any() or not all_differ(lives.row) or is_repeated:
         raise InputError(
             "--sudden-death needs one row for each group, but these rows count or list single units. If the file "

@@ -1,9 +1,11 @@
-"""What a spreadsheet shows but calamine does not tell: the text that a number's format adds, and the hidden rows."""
+"""What a spreadsheet shows but calamine does not tell: a number's format, hidden rows, strokes and comments."""
 
 import io
+import posixpath
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from zipfile import ZipFile
 
 from .sheet import Place
 from .values import Row, Stored, cell_at, multiple_of, split_number
@@ -20,6 +22,15 @@ class Appearance:
     around: dict[Place, tuple[str, str]] = field(default_factory=dict)
     """The text before and after a cell's number."""
     hidden: set[int] = field(default_factory=set)
+    struck: set[Place] = field(default_factory=set)
+    comments: dict[int, str] = field(default_factory=dict)
+    """By their line."""
+
+    def struck_lines(self, rows: list[Row]) -> set[int]:
+        """Those in which every cell is struck through."""
+        candidates = {row for row, _ in self.struck if row < len(rows) and any(rows[row])}
+        filled = {row: {(row, column) for column, cell in enumerate(rows[row]) if cell} for row in candidates}
+        return {row + 1 for row in candidates if filled[row] <= self.struck}
 
 
 def appearance(content: bytes, kind: str, names: list[str]) -> Callable[[int], Appearance]:
@@ -28,11 +39,11 @@ def appearance(content: bytes, kind: str, names: list[str]) -> Callable[[int], A
 
 
 def as_shown(rows: list[Row], seen: Appearance) -> list[Row]:
-    """With a unit of time, or the mark of a survivor, where a number is shown with one."""
+    """With a unit of time, °F, or the mark of a survivor, where a number is shown with one."""
     for (row, column), (before, after) in seen.around.items():
         if row < len(rows) and type(cell := cell_at(rows[row], column)) is Stored:
             shown = f"{before}{cell} {after}".strip()
-            if (parts := split_number(shown)) and multiple_of(parts["unit"]) == 1:
+            if after == "°F" or ((parts := split_number(shown)) and multiple_of(parts["unit"]) == 1):
                 rows[row] = (*rows[row][:column], Stored(shown), *rows[row][column + 1 :])
     return rows
 
@@ -53,29 +64,51 @@ def _around(code: str) -> tuple[str, str] | None:
 
 def _xlsx(content: bytes, names: list[str]) -> Callable[[int], Appearance]:
     from xml.etree.ElementTree import fromstring
-    from zipfile import ZipFile
 
     archive = ZipFile(io.BytesIO(content))
-    styles = {}
+    styles, struck = {}, set()
     if "xl/styles.xml" in archive.namelist():
         root = fromstring(archive.read("xl/styles.xml"))
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in root.iterfind("{*}numFmts/{*}numFmt")}
+        strokes = (font.find("{*}strike") for font in root.iterfind("{*}fonts/{*}font"))
+        fonts = {str(i) for i, each in enumerate(strokes) if each is not None and each.get("val", "1") in ("1", "true")}
         for index, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
+            if style.get("fontId") in fonts:
+                struck.add(str(index).encode())
             if around := _around(codes.get(style.get("numFmtId"), "")):
                 styles[str(index).encode()] = around
 
     def of_sheet(position: int) -> Appearance:
-        xml, seen = archive.read(xlsx_parts(archive)[names[position]]), Appearance()
+        part = xlsx_parts(archive)[names[position]]
+        xml, seen = archive.read(part), Appearance(comments=_comments(archive, part))
         for tag in re.findall(
             rb"<(?:\w+:)?row( [^>]*\bhidden=[\"'](?:1|true)[^>]*)>", xml if b"hidden" in xml else b""
         ):
             seen.hidden.update(map(int, re.findall(rb"\br=[\"'](\d+)", tag)))
-        for tag, style in re.findall(rb"<(?:\w+:)?c( [^>]*?\bs=[\"'](\d+)[^>]*)>", xml if styles else b""):
-            if style in styles and (place := re.search(rb"\br=[\"']([A-Z]+)(\d+)", tag)):
-                seen.around[int(place[2]) - 1, column_index(place[1])] = styles[style]
+        for tag, style in re.findall(rb"<(?:\w+:)?c( [^>]*?\bs=[\"'](\d+)[^>]*)>", xml if styles or struck else b""):
+            if (style in styles or style in struck) and (found := re.search(rb"\br=[\"']([A-Z]+)(\d+)", tag)):
+                place = int(found[2]) - 1, column_index(found[1])
+                seen.around |= {place: styles[style]} if style in styles else {}
+                seen.struck |= {place} if style in struck else set()
         return seen
 
     return of_sheet
+
+
+def _comments(archive: ZipFile, part: str) -> dict[int, str]:
+    from xml.etree.ElementTree import fromstring
+
+    folder, name = posixpath.split(part)
+    if (links := f"{folder}/_rels/{name}.rels") not in archive.namelist():
+        return {}
+    found: dict[int, str] = {}
+    for link in fromstring(archive.read(links)):
+        target = posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/")
+        if link.get("Type", "").endswith("/comments") and target in archive.namelist():
+            for comment in fromstring(archive.read(target)).iterfind(".//{*}comment"):
+                line = int(re.sub(r"\D", "", comment.get("ref", "")) or 0)
+                found[line] = " ".join([found.get(line, ""), *"".join(comment.itertext()).split()]).strip()
+    return found
 
 
 def _xls(content: bytes, names: list[str]) -> Callable[[int], Appearance]:
@@ -100,7 +133,6 @@ def _xls(content: bytes, names: list[str]) -> Callable[[int], Appearance]:
 def _ods(content: bytes, names: list[str]) -> Callable[[int], Appearance]:
     """A cell holds its text as it is shown."""
     from html import unescape
-    from zipfile import ZipFile
 
     sheets: list[Appearance] = []
     row = next_row = column = 0

@@ -1,7 +1,7 @@
 """What every format is read into."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from ..questions import Cell
 from .values import Row
@@ -27,7 +27,10 @@ class Sheet:
     """The corners of each merged range, whose value stands in its first cell alone."""
     is_hidden: bool = False
     hidden: Collection[int] = ()
-    """The lines that it hides."""
+    """The lines that it hides, or strikes through."""
+    struck: Collection[int] = ()
+    comments: Mapping[int, str] = field(default_factory=dict)
+    """By their line."""
     fault: str | None = None
     """Why it could not be read."""
 

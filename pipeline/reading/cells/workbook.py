@@ -50,7 +50,9 @@ def read_workbook(content: bytes) -> tuple[str, list[Sheet]]:
             seen = appearances(position)
             rows = _with_errors(as_shown(rows, seen), errors)
             merged = sheet.merged_cell_ranges or scanned.merged.get(position, [])
-            sheets.append(replace(empty, rows=rows, lines=range(1, len(rows) + 1), merged=merged, hidden=seen.hidden))
+            struck = seen.struck_lines(rows)
+            whole = replace(empty, rows=rows, lines=range(1, len(rows) + 1), merged=merged, comments=seen.comments)
+            sheets.append(replace(whole, hidden=seen.hidden | struck, struck=struck))
     return scanned.kind, sheets
 
 

@@ -39,6 +39,7 @@ def check_clocks(review: Review) -> None:
         _check_running_times(review)
     if has_failures and not is_stated and review.applied.log is None:
         _check_replacements(review)
+        _check_full_positions(review)
     _check_late_starts(review)
     _check_row_of_totals(review)
     _warn_of_lone_long_time(review)
@@ -133,6 +134,17 @@ def _check_replacements(review: Review) -> None:
                 f"the times may run on through replacements: they rise from each failure to the next row, by {column}."
             )
             review.ask("whose-clock", text, [column.head], *[AS_NEW] * bool((lives.count == 1).all()), _TESTS, _OWN)
+            return
+
+
+def _check_full_positions(review: Review) -> None:
+    """The plan's units all ran the whole test, beside some that failed: the replacements got time that they lacked."""
+    for lot in review.lots:
+        stops = lot.data.start[lot.data.survived]
+        if lot.data.failures and lot.data.survivors == review.conditions.planned_units and len(set(stops)) == 1:
+            text = f"all {lot.data.survivors} of the plan's units ran for {stops[0]:g}, and others failed."
+            answer = Answer("Failed units were replaced, and each replacement needs its own running time in the file")
+            review.ask("whose-clock", text, [], answer, _OWN, _TESTS)
             return
 
 

@@ -11,6 +11,7 @@ from lotgate.fitting import InputError, LifeData
 
 from ..apply.form import LABELS
 from ..apply.levels import temperatures
+from ..apply.title_block import Entry
 from ..cells.columns import Column, Floats, combined, ranks, split, varies_within
 from ..cells.values import code_of, quoted
 from ..edits import flag_of
@@ -41,11 +42,18 @@ class _Setting:
     unit: str
     named_in: Callable[[str], list[float]]
     readings: dict[Column, Floats]
+    is_the_templates: bool = False
+    is_agreed: bool = False
 
     def exceeds(self, shown: float) -> str:
-        return f"shows {shown:.4g}{self.unit}, which is less than --{self.key.replace('_', '-')} {self.stated:g}."
+        source = "the template's" if self.is_the_templates else f"--{self.key.replace('_', '-')}"
+        return f"shows {shown:.4g}{self.unit}, which is less than {source} {self.stated:g}."
 
     def corrected(self, shown: float) -> Answer:
+        if self.is_the_templates:
+            return Answer("The test must be repeated, unless that was meant: then edit the template's temperature")
+        if self.is_agreed:
+            return Answer("The test must be repeated as the plan says, or a new plan agreed")
         return Answer(f"The test ran at {shown:.4g}{self.unit}", {self.key: float(f"{shown:.4g}")})
 
 
@@ -63,9 +71,11 @@ def check_conditions(review: Review) -> None:
     if review.conditions.purpose != "lot":
         _check_other_stresses(review)
         return
-    _check_temperature_cell(review)
-    for setting in (*_temperature(review), *_stress(review)):
-        _check_milder(review, setting)
+    heat = next(_temperature(review), None)
+    if review.template.temperature_cell:
+        _check_temperature_cell(review, review.applied.title_block.entry(review.template.temperature_cell), heat)
+    for setting in filter(None, (heat, *_stress(review))):
+        _check_milder(review, replace(setting, is_agreed=bool(review.conditions.fingerprint)))
     _check_one_test(review)
     _check_all_were_on_test(review)
 
@@ -125,24 +135,25 @@ def _is_set_to_vary(column: Column, distinct: Floats, is_heat: bool) -> bool:
     return not are_steady(distinct) and bool(is_in_blocks or is_wide)
 
 
-def _check_temperature_cell(review: Review) -> None:
-    """Against the settings, or else against the lot on which the form was confirmed."""
-    if not review.template.temperature_cell:
-        return
-    entry, stated = (
-        review.applied.title_block.entry(review.template.temperature_cell),
-        review.conditions.test_temperature,
-    )
-    shown, usual = entry.degrees(), review.template.temperature if stated is None else stated
+def _check_temperature_cell(review: Review, entry: Entry, heat: _Setting | None) -> None:
+    """The cell may give what was set, and another line what was reached."""
+    shown = min([entry.degrees(), *temperatures_named(entry.text)])
     review.form.account.notes.append(f"The test ran at {shown:.4g} °C, by {entry}.")
-    if usual is None or shown >= usual - _DEGREES_OFF:
+    if heat is None:
         return
-    if stated is None:
-        answer, source = Answer("That was meant, and the template's temperature must be edited"), "the template's"
-    else:
-        answer, source = Answer(f"The test ran at {shown:.4g} °C", {"test_temperature": shown}), "--test-temperature"
-    text = f"{entry} shows {shown:.4g} °C, which is less than {source} {usual:g}."
-    review.ask("milder-test", text, [entry.cell], answer)
+    heat = replace(heat, is_agreed=bool(review.conditions.fingerprint))
+    if shown < heat.lowest:
+        review.ask("milder-test", f"{entry} {heat.exceeds(shown)}", [entry.cell], heat.corrected(shown))
+        return
+    for aside in review.asides:
+        named = temperatures_named(aside.text)
+        if aside.line == entry.cell.row:
+            named += map(
+                float, re.findall(rf"{pattern('measured').pattern}\W+(\d{{2,3}})\b(?! ?°? ?f)", folded(aside.text))
+            )
+        if (lowest := min(named, default=np.inf)) < heat.lowest:
+            answers = heat.corrected(lowest), vouching(aside)
+            review.ask("milder-test", f"{aside} {heat.exceeds(lowest)}", [aside.cell], *answers)
 
 
 def _check_milder(review: Review, setting: _Setting) -> None:
@@ -212,7 +223,8 @@ def _numbers(review: Review, wanted: Callable[[Column], object]) -> dict[Column,
 
 
 def _temperature(review: Review) -> Iterator[_Setting]:
-    if (stated := review.conditions.test_temperature) is None:
+    given = review.conditions.test_temperature
+    if (stated := review.template.temperature if given is None else given) is None:
         return
     ovens = _numbers(review, lambda column: header(column).has("ovens") and not header(column).unit)
     readings = {column: values for column, values in ovens.items() if ROOM < np.nanmedian(values) < 400}
@@ -222,7 +234,9 @@ def _temperature(review: Review) -> Iterator[_Setting]:
             readings[column] = temperatures(column)
     if "temperature" in review.form:
         readings = {review.form["temperature"]: review.form.level_in("temperature")}
-    yield _Setting("test_temperature", stated, stated - _DEGREES_OFF, " °C", temperatures_named, readings)
+    yield _Setting(
+        "test_temperature", stated, stated - _DEGREES_OFF, " °C", temperatures_named, readings, given is None
+    )
 
 
 def _stress(review: Review) -> Iterator[_Setting]:

@@ -1,20 +1,15 @@
 """What the top of a data sheet says, against the plan and the table."""
 
-import math
-
 from lotgate.reports import datasheet_form as form
 
 from ..apply.title_block import Entry
-from ..cells.columns import Column
-from ..cells.time_units import SECONDS, named_unit
-from ..cells.timestamps import possible_stamps
-from ..cells.values import Outcome, is_missing
 from ..questions import Answer, refusal
-from ..words.outcomes import outcome_of
+from ..words.outcomes import says_all_is_well
 from .remarks import ask_about_marks
 from .review import Review
+from .title_block import longest_life
 
-_DAY, _SHORTEST_FINGERPRINT = 86_400, 8
+_SHORTEST_FINGERPRINT = 8
 
 
 def check_datasheet(review: Review) -> None:
@@ -48,26 +43,19 @@ def _check_plan(printed: Entry | None, plan: str) -> None:
 
 
 def _check_dates(review: Review) -> None:
-    """Under any order of day and month, and with a day to spare, the test was shorter than a unit's time."""
     started, ended = map(review.applied.title_block.find, (form.STARTED, form.ENDED))
-    if not (started and started.text and review.form.time_unit):
+    if not started or not started.text:
         return
-    if (factor := SECONDS.factor_to(named_unit(review.form.time_unit))) is None:
-        return
-    starts, ends = _moments(review, started), _moments(review, ended) if ended and ended.text else []
-    latest = min(max(ends, default=math.inf) + _DAY, review.conditions.moment.timestamp())
-    longest = (latest - min(starts, default=-math.inf) + _DAY) * float(factor)
-    if (too_long := review.seen > longest).any():
-        time = review.form["time"]
-        span = f"{started.text} to {ended.text if ended and ends else 'now'}".replace(" 00:00:00", "")
+    end = ended.text if ended else ""
+    if (longest := longest_life(review, started.text, end)) is None:
+        problem = f"the dates from {started} on cannot be read, so the times were not held against them"
+        review.form.account.warn("dates-unread", f"{problem}. Write them as 2026-03-31.")
+        end, longest = "", longest_life(review, started.text, "")
+    if longest is not None and (too_long := review.seen > longest).any():
+        time, span = review.form["time"], f"{started.text} to {end or 'now'}".replace(" 00:00:00", "")
         text = f"{time.at(int(too_long.argmax()))} is longer than the whole test, from {span}."
         answer = Answer("The times or the dates must be mended")
         review.ask("heading-disagrees", text, [started.cell, *time.cells_at(too_long)], answer)
-
-
-def _moments(review: Review, entry: Entry) -> list[float]:
-    column = Column(0, "", [entry.text], review.form.origin)
-    return [stamps[entry.text].timestamp() for stamps in possible_stamps(column, review.template.date_order)]
 
 
 def _check_modes(review: Review) -> None:
@@ -75,5 +63,5 @@ def _check_modes(review: Review) -> None:
     asked = {cell.column for question in review.questions for cell in question.cells}
     for column, use in review.form.uses.items():
         if column.name == form.MODE and "*" not in use.harmless and column.head.column not in asked:
-            is_named = column.where(lambda cell: not is_missing(cell) and outcome_of(cell) is not Outcome.SURVIVED)
+            is_named = column.where(lambda cell: cell not in ("", "0") and not says_all_is_well(cell))
             ask_about_marks(column, review, is_named)

@@ -1,6 +1,7 @@
 """Headings, notes, totals and other sheets, held against the settings and the table."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -24,13 +25,19 @@ from ..words.headings import (
     times_named,
 )
 from ..words.outcomes import speaks_of_failure
+from ..words.stresses import temperatures_named
 from .review import Review, with_more_failures
 
 _HOURS = TimeUnit("hours")
+_ROUNDED_FROM = 30
 
 
 def vouching(aside: Aside) -> Answer:
-    phrase = re.sub(r"[ :=]+[\d.]+ ?\w*$", "", aside.text).split(",")[0][:40].strip() or aside.text[-20:]
+    """By its label, whatever number a later lot has there; but a time or a temperature only as it stands."""
+    is_a_condition = bool(times_named(aside.row) or temperatures_named(aside.text))
+    is_a_condition |= any(each.subject == "stop" for each in statements(aside.row))
+    text = aside.text if is_a_condition else re.sub(r"[ :=]+[\d.]+ ?\w*$", "", aside.text)
+    phrase = text.split(",")[0][:40].strip() or aside.text[-20:]
     return Answer("It says nothing about these units", {"ignore_headings": phrase})
 
 
@@ -48,7 +55,7 @@ def check_headings(review: Review) -> None:
         stated = {each.subject: each for each in statements(aside.row)}
         for subject, statement in stated.items():
             if subject == "stop":
-                _check_stop(review, aside, _latest(statement, review))
+                _check_stop(review, aside, statement)
             elif subject == "failures":
                 _check_failures(review, aside, int(statement.number))
             else:
@@ -59,9 +66,12 @@ def check_headings(review: Review) -> None:
             and pattern("summary").fullmatch(in_english(filled(aside.row)[0][:80]))
         ):
             _check_total(review, aside)
-        elif "stop" not in stated and any(lot.assumed for lot in review.lots):
-            _check_times(review, aside)
-        if not _check_named_units(review, aside) and "failures" not in stated and tells_of_a_failure(aside.row):
+        elif any(lot.assumed for lot in review.lots):
+            _check_times(review, aside, min if "stop" in stated else max)
+        telling = [cell for cell in (aside.text, *filled(aside.row)) if tells_of_a_failure((cell,))]
+        if more := pattern("more").search(folded(" ".join(telling)[:500])):
+            _check_failures(review, aside, int(more[1]) + sum(lot.data.failures for lot in review.lots))
+        elif not _check_named_units(review, aside) and "failures" not in stated and telling:
             _check_failures(review, aside, told := told + 1)
         _check_group_size(review, aside)
     _check_lots(review)
@@ -90,15 +100,16 @@ def _check_units(review: Review, aside: Aside, stated: Statement) -> None:
     _ask(review, aside, f"{problem} the table lists {sum(sizes)}", Answer("It is right, and the table must be mended"))
 
 
-def _latest(stated: Statement, review: Review) -> float:
+def _latest(stated: Statement, review: Review, *, is_rounded: bool = True) -> float:
     """The latest that the stated time can mean, in the table's unit; infinite if the two cannot be compared."""
     time_unit = review.form.time_unit
     if stated.unit is None:
         return stated.number * float(review.form.factor)
     if (ratio := stated.unit.factor_to(named_unit(time_unit) if time_unit else _HOURS)) is None:
         return np.inf if time_unit else stated.number
-    # '41 days' is 1,000 hours, rounded down.
-    converted = (stated.number + (ratio > 1 and stated.number.is_integer())) * float(ratio)
+    # '41 days' is 1,000 hours, rounded down; '5 weeks' is not.
+    may_be_rounded = is_rounded and ratio > 1 and stated.number.is_integer() and stated.number >= _ROUNDED_FROM
+    converted = (stated.number + may_be_rounded) * float(ratio)
     return converted if time_unit else max(converted, stated.number)
 
 
@@ -109,8 +120,8 @@ def _assumed_time(review: Review) -> float:
     return (review.form.survivors_time or 0.0) * any(lot.assumed for lot in review.lots)
 
 
-def _check_stop(review: Review, aside: Aside, stop: float) -> None:
-    latest = stop * (1 + 1e-9)
+def _check_stop(review: Review, aside: Aside, stated: Statement) -> None:
+    stop, latest = _latest(stated, review, is_rounded=False), _latest(stated, review) * (1 + 1e-9)
     if latest < (assumed := _assumed_time(review)):
         answer = Answer(
             f"They ran for {stop:g}, and --test-time may need correcting", {"ran_for": stop / review.form.factor}
@@ -125,14 +136,14 @@ def _check_stop(review: Review, aside: Aside, stop: float) -> None:
         ]
         answer = review.supposing("It is right, and their times must be mended", lots)
         problem = f"{aside} ends the test before the time of some survivors."
-        if stop >= (review.conditions.judged_at or np.inf):  # units may run on a little
+        if latest >= (review.conditions.judged_at or np.inf):  # units may run on a little
             return
         review.ask("heading-disagrees", problem, [aside.cell], answer, vouching(aside))
 
 
-def _check_times(review: Review, aside: Aside) -> None:
+def _check_times(review: Review, aside: Aside, pick: Callable[..., float]) -> None:
     """In any language, an earlier time may be where the test ended, and only an assumption says otherwise."""
-    latest = max((_latest(each, review) for each in times_named(aside.row)), default=np.inf)
+    latest = pick((_latest(each, review) for each in times_named(aside.row)), default=np.inf)
     if latest * (1 + 1e-9) < (assumed := _assumed_time(review)):
         problem = f"names a time before {assumed:g}, which the units with no time were taken to survive"
         _ask(review, aside, problem, Answer("The test ended then, and --test-time must be corrected"))
@@ -164,7 +175,7 @@ def _check_total(review: Review, aside: Aside) -> None:
 
 def _check_named_units(review: Review, aside: Aside) -> bool:
     """Whether it speaks of failure and names a unit. If the table has that unit passing, it is asked about."""
-    if review.names is None or not speaks_of_failure(text := "\n".join(filled(aside.row))[:500]):
+    if review.names is None or not speaks_of_failure(text := "\n".join(cell[:500] for cell in filled(aside.row)[:20])):
         return False
     words = {word.strip(".:()").casefold() for word in re.split(r"[\s,;]+", text)}
     names = {word for word in words if len(word) > 3 or not word.isdecimal()}

@@ -1,6 +1,7 @@
 """A template was confirmed on one lot. What it passes over in a later one must be as harmless as it was then."""
 
 import re
+from functools import partial
 
 from ...read_options import ReadOptions
 from ..account import Aside, is_vouched_for
@@ -9,26 +10,46 @@ from ..apply.header import header_in
 from ..apply.table import ABOVE, BELOW, NO_UNIT
 from ..cells.columns import Column
 from ..cells.sheet import Sheet
-from ..cells.values import PAIR, cell_at, code_of, filled, is_number, is_value
+from ..cells.values import PAIR, code_of, filled, is_listed, is_number, is_value, quoted
 from ..questions import Answer, Refusal, refusal
-from ..words.headings import stated_unit, statements
+from ..vocabulary import in_english, pattern
+from ..words.headings import statements
 from ..words.outcomes import is_status, speaks_of_failure
 from .headings import vouching
 from .review import Review
+from .title_block import check_title_block
 
+_MOST_NAMES = 10_000
 _OVERRUN = 1.05
 """How far survivors may run past the end of a test of the same length."""
 
 
 def check_later_lot(review: Review, other_sheets: list[Sheet], options: ReadOptions) -> None:
     """What an option of this run says is the person's word on this lot, and is not asked again."""
-    if not options.file_unit:
-        _check_unit(review)
     if not options.survived_from and review.rows:
         _check_test_length(review)
     if not options.sheet:
         _check_sheets(review, other_sheets)
     _check_rows_left_out(review, options)
+    check_title_block(review, options)
+    for names in review.form.all("id", "number"):
+        _check_names(review, names)
+
+
+def _check_names(review: Review, names: Column) -> None:
+    """A total or an example that was given a status would count as one more unit."""
+    if len(names.distinct) > _MOST_NAMES:
+        return
+    listed = review.template.ignore_remarks
+    rows = names.where(lambda cell: cell[:1].isalpha() and _is_no_name(cell) and not is_listed(cell, listed))
+    if rows.any():
+        cell = names.cells[int(rows.argmax())]
+        answers = Answer("It is no unit, and must be deleted"), Answer("It is a unit", {"ignore_remarks": cell})
+        raise names.error(int(rows.argmax()), f"{quoted(cell)} may be no unit.", *answers, code="summary-or-unit")
+
+
+def _is_no_name(cell: str) -> bool:
+    return any(pattern(kind).fullmatch(in_english(cell[:80])) for kind in ("summary", "example"))
 
 
 def _check_rows_left_out(review: Review, options: ReadOptions) -> None:
@@ -57,11 +78,7 @@ def _check_rows_left_out(review: Review, options: ReadOptions) -> None:
 def _fits(aside: Aside, review: Review) -> bool:
     """Whether it has a time and a status where the units have them; or, with no status, figures like theirs."""
     form, cells = review.form, filled(aside.row)
-    numbers = form.origin.parts[0].numbers if aside.reason != BELOW else ()
-
-    def under(column: Column) -> str:
-        return cell_at(aside.row, (numbers[column.number - 1] if column.number <= len(numbers) else column.number) - 1)
-
+    under = partial(review.under, aside=aside)
     figures = [under(column) for column in form.all(*TIMES, *COUNTS, "fraction")]
     has_figures = any(is_value(cell) or PAIR.fullmatch(cell) for cell in figures)
     if statuses := [under(column) for column in form.all("status")]:
@@ -94,15 +111,6 @@ def _may_have_failed(aside: Aside, review: Review) -> bool:
 
 def _has_a_bare_failure(cells: list[str]) -> bool:
     return any(" " not in cell and speaks_of_failure(cell) for cell in cells[1:])
-
-
-def _check_unit(review: Review) -> None:
-    for aside in review.asides:
-        unit, own = stated_unit(aside.row), review.form.file_unit
-        if aside.reason == ABOVE and unit and own and unit.factor_to(own) not in (None, 1):
-            text = f"{aside} gives the times in {unit}, but the template has {own}."
-            answer = Answer(f"The times are in {unit}", {"file_unit": str(unit)})
-            raise refusal("heading-disagrees", text, answer, vouching(aside), cells=[aside.cell])
 
 
 def _check_test_length(review: Review) -> None:

@@ -10,12 +10,12 @@ from ..apply.form import EMPTY
 from ..apply.table import BELOW, NO_UNIT
 from ..cells.numbers import readings
 from ..cells.sheet import Sheet
-from ..cells.values import Row, cell_at, code_of, filled, is_number, is_value, label_of
+from ..cells.values import Row, cell_at, code_of, filled, is_number, is_value, label_of, quoted
 from ..questions import Answer, Question, Refusal
 from ..words.headers import parse_header
 from ..words.headings import statements
 from ..words.outcomes import is_status, speaks_of_failure
-from .review import Review
+from .review import Review, and_others
 
 _MOST_ROWS = 500
 
@@ -49,20 +49,44 @@ def check_rows(review: Review) -> None:
             form.account.warn("note-skipped", f"{aside} was taken for a note.")
     _check_empty_rows(review, [aside for aside in left_out if aside.reason == EMPTY])
     if review.template.hidden_rows is None and any(part.sheet.hidden for part in form.origin.parts):
-        hidden = [
-            row
-            for row in range(review.rows)
-            if form.origin.lines[row] in form.origin.parts[form.origin.part[row]].sheet.hidden
-        ]
-        if hidden:
-            answers = (
-                Answer("They count", {"hidden_rows": "read"}),
-                Answer("They are no part of the test", {"hidden_rows": "skip"}),
-            )
-            text = (
-                f"{form.origin.at(hidden[0])} is hidden in the spreadsheet, and was read; such rows are {len(hidden)}."
-            )
-            review.ask("rows-hidden", text, [form.origin.cell(row) for row in hidden[:50]], *answers)
+        _check_hidden_rows(review)
+    if any(part.sheet.comments for part in form.origin.parts):
+        _check_comments(review)
+
+
+def _sheets_and_lines(review: Review) -> list[tuple[Sheet, int]]:
+    origin = review.form.origin
+    return [(origin.parts[part].sheet, line) for part, line in zip(origin.part, origin.lines, strict=True)]
+
+
+def _check_hidden_rows(review: Review) -> None:
+    origin, places = review.form.origin, _sheets_and_lines(review)
+    if not (hidden := [row for row, (sheet, line) in enumerate(places) if line in sheet.hidden]):
+        return
+    is_struck = all(line in sheet.struck for sheet, line in map(places.__getitem__, hidden))
+    answers = [
+        Answer("They count", {"hidden_rows": "read"}),
+        Answer("They are no part of the test", {"hidden_rows": "skip"}),
+    ]
+    if is_struck and not review.failures[hidden].any():
+        answers.reverse()
+    how = "struck through" if is_struck else "hidden"
+    text = f"{origin.at(hidden[0])} is {how} in the spreadsheet, and was read{and_others(len(hidden))}"
+    review.ask("rows-hidden", text, [origin.cell(row) for row in hidden[:50]], *answers)
+
+
+def _check_comments(review: Review) -> None:
+    for row, (sheet, line) in enumerate(_sheets_and_lines(review)):
+        comment = sheet.comments.get(line, "")[:500]
+        if (
+            review.clean[row]
+            and speaks_of_failure(comment)
+            and not is_vouched_for(comment, review.template.ignore_headings)
+        ):
+            failed = review.failing_more("The unit failed, and its row must say so", np.eye(1, review.rows, row)[0])
+            harmless = Answer("It tells of no failure", {"ignore_headings": comment.split(",")[0][:60]})
+            text = f"a comment on {sheet.at(line)}, {quoted(comment)}, may tell of a failure."
+            review.ask("column-ignored", text, [sheet.cell(line)], failed, harmless)
 
 
 def _looks_like_unit(row: Row) -> bool:
@@ -99,11 +123,13 @@ def _check_empty_rows(review: Review, empty: list[Aside]) -> None:
     ):
         return
     answers = [Answer("They were never on test", {"empty_rows": "skip"}), Answer("Their results must be filled in")]
-    if "time" in form and not review.has_status and len(review.lots) == 1 and len(empty) > listed:
+    if review.conditions.units and not review.has_status:  # in a list of failures, it may be one
+        answers.reverse()
+    elif "time" in form and not review.has_status and len(review.lots) == 1 and len(empty) > listed:
         answers.insert(0, Answer("Only failures have a time, and the others survived", {"units": listed + len(empty)}))
     elif any(speaks_of_failure(aside.text) for aside in empty[:_MOST_ROWS]):
         answers.reverse()
-    text = f"{empty[0]} has neither a time nor an outcome, so it is no unit; such rows are {len(empty)}."
+    text = f"{empty[0]} has neither a time nor an outcome, so it is no unit{and_others(len(empty))}"
     raise Refusal(Question("row-empty", text, tuple(aside.cell for aside in empty[:50]), tuple(answers)))
 
 

@@ -16,11 +16,14 @@ from ..vocabulary import folded, pattern
 from ..words import outcomes
 from ..words.headers import header
 from ..words.topics import topic
-from .review import Review, ignoring
+from .review import Review, and_others, ignoring
 
 _NO_DIGITS = str.maketrans("", "", "0123456789")
 _MOMENT = re.compile(r"(?<![\w.,])(\d{1,3}(?:,\d{3})+|\d{1,9})(?:[.,]\d+)? ?([^\W\d]+)")
-_NEXT_NAME = re.compile(r"\d ?(?:[,;&+]| and ) ?\w")
+_NEXT_NAME = re.compile(r"\d ?(?:[,;&+\n]| (?:and|und|et|y|e) ) ?[-…]*\w")
+_RANGE = re.compile(
+    r"(\d{1,9}) ?(?:\.\.+|…|–|~|(?<= )(?:-|to|thru|through|bis|à|a)(?= )) ?\S*?(\d{1,9})$|^(\d\d?)-(\d\d?)$"
+)
 _DAY = 86_400
 
 
@@ -46,7 +49,7 @@ def check_remarks(review: Review) -> None:
         ask_about_marks(column, review, is_mode & ~modes.excluded & (review.survivors > 0))
 
 
-def ask_about_marks(column: Column, review: Review, rows: Flags) -> None:
+def ask_about_marks(column: Column, review: Review, rows: Flags, *, may_be_passes: bool = True) -> None:
     if not (rows := review.suspect(column, rows)).any():
         return
     row, cells = (
@@ -55,17 +58,15 @@ def ask_about_marks(column: Column, review: Review, rows: Flags) -> None:
     )
     harmless = Answer("They tell of no failure", {"ignore_remarks": ",".join(cell or "blank" for cell in cells)})
     answers = [review.failing(column, rows), harmless if len(cells) < 6 else ignoring(column)]
-    are_passes = all(outcomes.opening_outcome(cell) is Outcome.SURVIVED for cell in cells)
+    are_passes = may_be_passes and all(outcomes.opening_outcome(cell) is Outcome.SURVIVED for cell in cells)
     cell = quoted(column.cells[row]) if column.cells[row] else "a blank"
-    text = (
-        f"{column.at(row)}: {cell} may tell of a failure, but the row was read as passing; such rows are {rows.sum()}."
-    )
+    text = f"{column.at(row)}: {cell} may tell of a failure, but the row was read as passing{and_others(rows.sum())}"
     review.ask("column-ignored", text, column.cells_at(rows), *(answers[::-1] if are_passes else answers), rows=rows)
 
 
 def _check_words(column: Column, review: Review) -> None:
     """No header can vouch for a cell that says 'cracked'."""
-    rows = np.zeros(review.rows, bool)
+    rows, is_earlier = np.zeros(review.rows, bool), np.zeros(review.rows, bool)
     stems = set("\n".join(column.distinct).translate(_NO_DIGITS).split("\n"))
     if outcomes.may_speak_of_failure("\n".join(stems)) or (
         len(stems) < 50 and Outcome.FAILED in map(_whole_word, stems)
@@ -79,8 +80,11 @@ def _check_words(column: Column, review: Review) -> None:
     if topic(column) == "note":
         # A note that names an earlier moment may say, in any language, that the unit ended then.
         moments = [0.0 if cell in ("F", "f", "X", "x", "✗") else _moment(cell, review) for cell in column.levels]
-        rows |= np.array(moments)[column.codes] < review.seen
-        if (more := _numbers(column, "more") * column.where(outcomes.speaks_of_failure)).any():
+        rows |= (is_earlier := np.array(moments)[column.codes] < review.seen)
+        more = _numbers(column, "more") * column.where(outcomes.speaks_of_failure)
+        if review.conditions.timed and not review.counts_failures:
+            more = np.maximum(more, (_numbers(column, "repeated") - review.failures) * (review.failures > 0))
+        if more.any():
             answer = review.failing_more("They must be added to the failures in the file", more)
             review.ask(
                 "column-ignored",
@@ -89,7 +93,7 @@ def _check_words(column: Column, review: Review) -> None:
                 answer,
                 ignoring(column),
             )
-    ask_about_marks(column, review, rows)
+    ask_about_marks(column, review, rows, may_be_passes=not is_earlier.any())
 
 
 def _whole_word(cell: str) -> Outcome | None:
@@ -114,22 +118,30 @@ def _moment(cell: str, review: Review) -> float:
 
 def _numbers(column: Column, name: str) -> Floats:
     found = (pattern(name).search(folded(cell)) for cell in column.levels)
-    return np.array([float(match[1]) if match else 0.0 for match in found])[column.codes]
+    return np.array([float(match[match.lastindex or 1]) if match else 0.0 for match in found])[column.codes]
 
 
 def _check_several_units(column: Column, review: Review) -> None:
-    """In a list of failures, a row may stand for '4 units', or for 'A1, A2, A3'."""
-    if not review.lists_failures_only or review.form.all("count", "failures") or column.is_dated:
+    """A row of a list of failures, or of a data sheet, may stand for '4 units', or for 'A1, A2, A3'."""
+    if (
+        not (review.lists_failures_only or review.template.whole_rows)
+        or review.form.all("count", "failures")
+        or column.is_dated
+    ):
         return
     count = _numbers(column, "several")
-    if topic(column) in (None, "serial", "unit", "place") and not column.is_numeric:
-        count = np.maximum(
-            count, np.array([len(_NEXT_NAME.findall(cell)) + 1.0 for cell in column.levels])[column.codes]
-        )
-    if (count > 1).any():
+    if topic(column) in (None, "serial", "unit", "place", "index") and not column.is_numeric:
+        count = np.maximum(count, np.array(list(map(_names_in, column.levels)))[column.codes])
+    if ((count := count * (review.failures > 0)) > 1).any():
         answer = review.failing_more("Each unit needs a row of its own, or the file a count", np.maximum(count - 1, 0))
         text = f"{column} may stand for several units on a row."
         review.ask("column-ignored", text, column.cells_at(count > 1), answer, ignoring(column))
+
+
+def _names_in(cell: str) -> float:
+    """Of a list, or of a range such as 'A7 to A12'."""
+    first, last = (int(end) for end in found.groups() if end) if (found := _RANGE.search(cell)) else (0, 0)
+    return 1.0 + max(len(_NEXT_NAME.findall(cell)), last - first if last - first < 100 else 0)
 
 
 def _check_dates(column: Column, review: Review) -> None:

@@ -11,10 +11,11 @@ from lotgate.fitting import LifeData
 from ..account import Aside
 from ..apply import Applied
 from ..apply.form import name_for_list
+from ..apply.table import BELOW, NO_UNIT
 from ..cells.columns import Column, Flags, Floats
 from ..cells.numbers import values_in
 from ..cells.time_units import TimeUnit, named_unit
-from ..cells.values import is_listed, quoted
+from ..cells.values import cell_at, is_listed, quoted
 from ..lot import Lot
 from ..questions import Answer, Cell, Question
 from ..template import PART
@@ -24,6 +25,11 @@ _MOST_MARKS = 12
 
 def ignoring(column: Column) -> Answer:
     return Answer("It changes nothing", {"ignore_columns": name_for_list(column)})
+
+
+def and_others(rows: int) -> str:
+    """The end of a sentence about the first of so many rows."""
+    return "." if rows == 1 else f". There {'is 1 more such row' if rows == 2 else f'are {rows - 1:,} more such rows'}."
 
 
 def with_more_failures(lot: Lot, more: float) -> Lot:
@@ -95,6 +101,11 @@ class Review:
             if harmless or listed
             else rows
         )
+
+    def under(self, column: Column, aside: Aside) -> str:
+        """The cell of a row outside the table that stands where the column does."""
+        numbers = self.form.origin.parts[0].numbers if aside.reason not in (BELOW, NO_UNIT) else ()
+        return cell_at(aside.row, (numbers[column.number - 1] if column.number <= len(numbers) else column.number) - 1)
 
     def values(self, column: Column) -> Floats | None:
         return values_in(column, self.form.mark)

@@ -7,48 +7,79 @@ from lotgate.fitting import InputError
 from ...read_options import ReadOptions
 from ..apply.form import CONFIRM_AGAIN, TIMES, name_for_list, new_columns, paired
 from ..apply.table import body_of, table_of
+from ..cells.sheet import Sheet
 from ..cells.source import Cells
-from ..cells.time_units import named_unit
-from ..cells.values import Outcome, code_of, is_listed, label_of, quoted, shown
+from ..cells.time_units import known_unit, named_unit
+from ..cells.values import Outcome, Row, code_of, filled, is_listed, is_value, label_of, quoted, shown
+from ..checks.left_out import lists_units
 from ..lot import Conditions
 from ..questions import Answer, Question, Refusal, refusal
 from ..template import Template
-from ..words.headers import header
-from ..words.outcomes import outcome_of
+from ..vocabulary import folded, pattern
+from ..words.headers import header, parse_header
+from ..words.outcomes import outcome_of, says_all_is_well, speaks_of_failure
 from . import propose
 from .rows import with_other_rows
 
 _MOST_ANSWERS = 5
+_OF_A_ROW = ("bad-cell", "status-unknown", "row-length", "row-empty", "other-unit")
 
 
 def explained(error: Refusal, cells: Cells, template: Template, conditions: Conditions) -> Refusal:
     """A new note or total is named as one, and a new word or header is proposed as what it usually means."""
-    if error.questions[0].code == "column-missing":
-        question = error.questions[0]
-        return Refusal(replace(question, answers=question.answers or _renamings(cells, template, conditions)))
-    if error.questions[0].code not in ("bad-cell", "status-unknown", "row-length", "row-empty", "other-unit"):
-        return error
+    question = error.questions[0]
+    if question.code == "column-missing" and not question.answers:
+        return Refusal(replace(question, answers=_renamings(cells, template, conditions)))
+    if question.code == "sheet-new" and len(question.answers) == 1:
+        (sheet,) = (sheet for sheet in cells.sheets(template) if sheet.cell(1) in question.cells)
+        moving = [Answer("It tells of units, which must be moved into the table")] if _tells_of_units(sheet) else []
+        return Refusal(replace(question, answers=(*moving, *question.answers)))
+    # On a data sheet, a row that is partly filled in is no note.
+    if question.code in _OF_A_ROW and not template.whole_rows and (new_row := _new_row(cells, template)):
+        return new_row
+    error.questions = tuple(map(_by_the_word, error.questions))
+    return error
+
+
+def _new_row(cells: Cells, template: Template) -> Refusal | None:
+    """The first that a guess would leave out, and the template does not."""
     try:
         body = body_of(cells, template)
         proposed = with_other_rows(body, template)
     except InputError:
-        return error
+        return None
+    labels, first = proposed.skip_labels, next(iter(body.rows), ())
+    if any(map(known_unit, first)) and not any(map(is_value, first)):  # a row of units
+        labels = f"{labels or ''},{label_of(first)}"
     new_end = proposed.ends_at if proposed.ends_at != template.ends_at else None
     is_below = False
-    for index, row in enumerate(body.rows if new_end or proposed.skip_labels != template.skip_labels else ()):
+    for index, row in enumerate(body.rows if new_end or labels != template.skip_labels else ()):
         label = label_of(row)
         is_below |= label == new_end
-        is_new = (is_below or is_listed(label, proposed.skip_labels)) and not is_listed(label, template.skip_labels)
+        is_new = (is_below or is_listed(label, labels)) and not is_listed(label, template.skip_labels)
         if label and is_new and not any(cell and code_of(cell) in template.codes for cell in row):
+            answers = Answer("It is no unit", {"skip_labels": label}), Answer("It tells of units, and must be mended")
             return refusal(
                 "row-new",
-                f"{body.origin.at(index)}, {shown(row)}, is unlike the units, and the template does not know it.",
-                Answer("It is no unit", {"skip_labels": label}),
-                Answer("It is a unit, and must be mended"),
+                f"{body.origin.at(index)}, {shown(row)}, is unlike the units, and is new to this form.",
+                *(answers[::-1] if _may_stand_for_failures(row, template) else answers),
                 cells=[body.origin.cell(index)],
             )
-    error.questions = tuple(map(_by_the_word, error.questions))
-    return error
+    return None
+
+
+def _may_stand_for_failures(row: Row, template: Template) -> bool:
+    """In a list of failures, so may any words that are no entry with a label, such as 'see annex'."""
+    text = " ".join(filled(row))
+    is_a_list = not template.lists_survivors and bool(template.units_cell)
+    is_prose = len(filled(row)) == 1 and ":" not in text and not says_all_is_well(text)
+    return is_prose and (is_a_list or speaks_of_failure(text))
+
+
+def _tells_of_units(sheet: Sheet) -> bool:
+    headers = (parse_header(cell) for row in sheet.rows[:30] if not any(map(is_value, row)) for cell in filled(row))
+    is_of_lives = any((each.names_a_time and not each.is_calendar) or each.says_failed for each in headers)
+    return is_of_lives or lists_units(sheet) or speaks_of_failure(sheet.name or "")
 
 
 def _renamings(cells: Cells, template: Template, conditions: Conditions) -> tuple[Answer, ...]:
@@ -72,6 +103,9 @@ def _renamings(cells: Cells, template: Template, conditions: Conditions) -> tupl
             changes, label = changes | {"file_unit": str(unit)}, f"{label}, in {unit}"
         use = guessed.get(column)
         is_alike = use and (use.role, use.at) == (old.role, old.at) and (codes_agree or old.role != "status")
+        is_alike = (
+            is_alike and not header(column).mentions("planned") and not pattern("in_use").search(folded(column.name))
+        )
         (likely if is_alike else others).append(Answer(label, changes))
     return (*likely, CONFIRM_AGAIN, *others) if likely or others else ()
 

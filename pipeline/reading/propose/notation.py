@@ -108,6 +108,7 @@ def guess_unit(draft: Draft) -> None:
     if required and not unit.factor_to(named_unit(required)):
         values = draft.values(first)
         is_the_test = values is not None and np.nanmax(values) == draft.conditions.judged_at
+        is_the_test &= not (known_unit(unit.base) and known_unit(named_unit(required).base))  # cycles are not hours
         answers = [
             Answer(f"The requirement must be given in {unit}"),
             Answer(f"They are in {required}", {"file_unit": required}),

@@ -66,13 +66,19 @@ def guess_survivors(draft: Draft, lives: Lives) -> None:
     if lives.survived.any() or draft.base.all_failed or draft.base.survived_from:
         return
     time = draft.one("time")
-    if time and not draft.one("status", "failures", "failed_at") and draft.base.layout != "list":
-        _ask_about_ties(draft, lives)
     is_of_failures = draft.one("status", "failures") or (time and header(time).says_failed)
     sizes = [(row, each.number) for row in draft.headings for each in statements(row) if each.subject == "units"]
     if end and is_of_failures and len(sizes) == 1 and sizes[0][1] > lives.count.sum() and not conditions.units:
         label = label_before(*sizes[0])
         draft.guess(units_cell=label, ran_for=end if label and not conditions.test_time else None)
+    is_a_list_of_failures = is_of_failures and draft.base.units_cell
+    if (
+        time
+        and not draft.one("status", "failures", "failed_at")
+        and draft.base.layout != "list"
+        and not is_a_list_of_failures
+    ):
+        _ask_about_ties(draft, lives)
 
 
 def _ask_about_ties(draft: Draft, lives: Lives) -> None:

@@ -18,6 +18,7 @@ _NUMBER = r"(?P<number>\d{1,3}(?:[,. ]\d{3})+|\d{1,12}(?:[.,]\d+)?)(?![\d%]|[-/:
 _STATED_UNIT = re.compile(
     r"(?:^[# ]*(?:time[ _])?units?(?: of time)?\W+|\b(?:times|lives|values) (?:are )?in )([a-z][a-z ]*)\.?$"
 )
+_MONTH_AND_YEAR = re.compile(r"\. ?[^\W\d]{3,9}\.? \d{4}\b|-[^\W\d]{3}-\d")
 _TIME_WITH_UNIT = re.compile(rf"(?<![\w.,]){_NUMBER}[ \t]?(?P<unit>[^\W\d]+)")
 
 
@@ -35,7 +36,7 @@ def _patterns() -> list[tuple[Subject, re.Pattern[str]]]:
         ("units", rf"(?<![\w.,]){_NUMBER} {things} (?:were )?(?:put )?(?:on test|tested|under test)"),
         ("quantity", rf"(?:^|[,;(\t]|- ) ?{_NUMBER} {things}(?:$|[,;)\t]| -)"),
         ("stop", rf"\b(?:stopped|terminated|aborted|halted) (?:early )?(?:at|after) {_NUMBER} ?(?P<unit>[a-z]*)"),
-        ("failures", rf"(?:^|[,;:(#] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:{things} )?(?:failed|failures|rejects)\b"),
+        ("failures", rf"(?:^|[,;:(#\t] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:{things} )?(?:failed|failures|rejects)\b"),
     ]
     return [(subject, re.compile(text)) for subject, text in found]
 
@@ -67,7 +68,7 @@ def statements(row: Row) -> list[Statement]:
         unit = known_unit(word)
         word *= text[match.end("number") :][:1] != "\t"  # the next cell may be another label
         if subject == "stop":
-            is_stated = unit is not None or not word
+            is_stated = (unit is not None or not word) and not _MONTH_AND_YEAR.match(text, match.end("number"))
         else:  # 'Units: 1000 hours' names a unit of time
             is_a_thing = word in ("", "x", "each", "total") or pattern("things").fullmatch(word.removesuffix("s") + "s")
             is_a_limit = re.search("allow|permit|max", text[match.end("number") :][:20])
@@ -90,7 +91,8 @@ def stated_unit(row: Row) -> TimeUnit | None:
 def times_named(row: Row) -> list[Statement]:
     """Each time in a line, unless it is known to speak of something other than how long the test ran."""
     text = english(row).replace("\t", " ")
-    if pattern("other_times").search(text) or tells_of_a_failure(row):
+    is_actual = pattern("measured").search(text) or "(ist)" in text
+    if (pattern("other_times").search(text) and not is_actual) or tells_of_a_failure(row):
         return []
     found = ((match["number"], known_unit(match["unit"])) for match in _TIME_WITH_UNIT.finditer(text))
     return [Statement("stop", _value(number), unit) for number, unit in found if unit]

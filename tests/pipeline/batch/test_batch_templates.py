@@ -54,7 +54,7 @@ def test_a_changed_template_is_the_reason_for_a_revision_and_its_copy_is_sealed(
     site.batch("--specs", specs, "--redo")
     first, second = site.ledger()
     assert (first["verdict"], second["verdict"]) == ("reject", "inconclusive")
-    assert second["why"] == "it was read in another way (1 of 31 had failed, now 0 of 31); its template changed"
+    assert second["why"] == "it was read in another way (1 of 31 had failed, now 0 of 31); its template folder changed"
     assert first["report_number"] != second["report_number"]
     assert site.verify().returncode == 0
     kept = site.out / first["inputs"]["template"]["copy"]

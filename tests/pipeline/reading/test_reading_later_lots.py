@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from made_up_forms import as_text, as_workbook, made_up_words
+from support import in_process
 
 from lotgate import pipeline
 from lotgate.fitting import InputError, LifeData
@@ -40,7 +41,7 @@ def judged(upload, **settings):
     [
         (lot(header="Serial,Time (h),Outcome"), "'Result' is missing, and column 3 ('Outcome') is new"),
         (lot(header="Serial,Run time (hrs),Result"), "'Time (h)' is missing"),
-        (lot(header="Serial,Time (h),Result,Remarks", row="S{n},1000,OK,"), "'Remarks') is not in the template"),
+        (lot(header="Serial,Time (h),Result,Remarks", row="S{n},1000,OK,"), "'Remarks') is no column"),
         (lot(row="S{n},1000,Pass"), "'Pass' is not a status"),
     ],
 )
@@ -99,7 +100,7 @@ def test_a_folder_must_have_exactly_one_that_fits():
 def test_the_difference_from_the_nearest_is_named():
     confirm(lot(header="Serial,Hours,Status,Rig", row="S{n},1000,OK,A"), "forms/a.toml")
     confirm(lot(), "forms/b.toml")
-    with pytest.raises(Refusal, match=r"(?s)'Rig'\) is not in the template.*template b\.toml"):
+    with pytest.raises(Refusal, match=r"(?s)'Rig'\) is no column.*template b\.toml"):
         judged(lot(header="Serial,Time (h),Result,Rig", row="S{n},1000,OK,A"), template="forms")
 
 
@@ -225,3 +226,119 @@ def test_a_changed_form_is_refused_or_read_right(seeds):
                 found = None
             right = rows and LifeData.from_times([row[1] for row in rows], [row[1] < 1000 for row in rows])
             assert found == right, (seed, change)
+
+
+LIST_TITLE = "Charge:,{lot}\nPrüflinge:,{units}\nOfen:,{heat}\nPrüfdauer:,{length}\n{more}"
+LIST_CELLS = {"units_cell": "Prüflinge", "lot_cell": "Charge", "temperature_cell": "Ofen", "test_time": 1000}
+
+
+def failures(rows="1,B-007,712", header="Nr.,Seriennummer,Ausfallzeit [h]", **title):
+    """Of 40 units, which may have one failure."""
+    title = {"lot": "B1", "units": 40, "heat": "85 °C", "length": "1000 h", "more": ""} | title
+    return lot(LIST_TITLE.format(**title), header, more=rows, units=0)
+
+
+def outcome(upload, **settings):
+    try:
+        return judged(upload, **settings).verdict
+    except InputError:
+        return "refused"
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"length": "5 weeks"},
+        {"length": "3 Wochen"},
+        {"length": "1 Monat"},
+        {"length": "läuft noch"},
+        {"length": '"1000 h (Soll), 500 h (Ist)"'},
+        {"more": "Prüfzeitraum:,01.03.2026 - 15.03.2026"},
+        {"more": "Prüfung abgebrochen"},
+        {"more": "Note: 1 further unit failed and was replaced"},
+        {"more": "Ergebnis:,nicht bestanden", "rows": ""},
+        {"more": "Actual temperature,60 °C"},
+        {"heat": "85 °C (actual 60 °C)"},
+        {"heat": "85 °C,Actual,60"},
+        {"heat": "85,°F"},
+        {"units": "40 (20 geprüft)"},
+        {"lot": ",Datum,2026-03-04"},
+        {"rows": '1,"B-007, -008, -011",712'},
+        {"rows": "1,B-007 bis B-012,712"},
+        {"rows": "1-6,B-007,712"},
+        {"rows": "1,B-007,260100"},
+        {"rows": "siehe Anlage"},
+        {"rows": "1,B-007,\n2,B-008,"},
+    ],
+    ids=str,
+)
+def test_no_change_to_a_list_of_failures_is_accepted_at_once_or_as_proposed(changes):
+    confirm(failures(), **LIST_CELLS)
+    assert outcome(failures(lot="B2", units="40 (4 x 10)", heat="85 ± 2 °C"), test_time=1000) == "accept"
+    assert outcome(failures(**changes), test_time=1000) == "refused"
+    proposed = pipeline.read(failures(**changes), template="form.toml", test_time=1000, **REQUIRED).proposed
+    assert outcome(failures(**changes), test_time=1000, **proposed or {}) != "accept"
+
+
+def test_one_lots_length_of_test_is_neither_kept_nor_vouched_for():
+    confirm(failures(), **LIST_CELLS)
+    short = failures(length="500 h")
+    assert pipeline.read(short, template="form.toml", test_time=1000, **REQUIRED).proposed == {"ran_for": 500}
+    confirm(short, template="form.toml", test_time=1000)
+    assert [outcome(each, test_time=1000) for each in (short, failures())] == ["refused", "accept"]
+
+
+@pytest.mark.parametrize("stated", [{"title": "Times in days"}, {"header": "Serial,Time (h),Result\n,days,"}])
+def test_a_unit_that_one_lot_states_holds_only_for_those_that_state_it(stated):
+    in_days, short = lot(**stated, row="S{n},42,OK"), lot(row="S{n},500,OK")
+    confirm(lot())
+    confirm(in_days, template="form.toml")
+    assert [judged(each).data.last_time for each in (in_days, short)] == [1008, 500]
+    with pytest.raises(InputError, match="does not state its unit"):
+        confirm(short, template="form.toml", file_unit="minutes")
+
+
+@pytest.mark.parametrize("where", ["title", "more"])
+def test_a_legend_that_reverses_the_codes(where):
+    form = {"header": "Serial,Hours,State", "row": "S{n},1000,0"}
+    confirm(lot(**form, more="S99,400,1"), failed_code=1, survived_code=0)
+    reverse = lot(**form, **{where: "# state: 0 = failed; 1 = running"})
+    assert outcome(reverse) == "refused"
+    assert pipeline.read(reverse, template="form.toml", **REQUIRED).proposed is None
+
+
+@pytest.mark.parametrize("on_failure", [0, 17])
+def test_a_number_is_harmless_only_as_it_stood_beside_a_survivor(on_failure):
+    form = {"header": "Serial,Hours,Result,err", "row": "S{n},1000,OK,0", "units": 37}
+    confirm(lot(**form, more=f"S99,400,NOK,{on_failure}"), ignore_columns="err")
+    assert outcome(lot(**form, more="S99,400,NOK,17")) == "accept"
+    assert outcome(lot(**form, more="S98,1000,OK,17\nS99,400,NOK,17")) == "refused"
+
+
+@pytest.mark.parametrize("name", ["Total", "Example"])
+def test_a_total_with_a_status_is_no_unit(name):
+    confirm(lot())
+    assert outcome(lot(more=f"{name},21000,OK", units=21)) == "refused"
+
+
+@pytest.mark.parametrize("header", ["Planned time (h)", "Equivalent field hours"])
+def test_another_kind_of_time_is_not_proposed_as_a_new_name(header):
+    confirm(lot())
+    assert pipeline.read(lot(header=f"Serial,{header},Result"), template="form.toml", **REQUIRED).proposed is None
+
+
+@pytest.mark.parametrize(("separator", "time", "encoding"), [(";", "712,5", "cp1252"), ("\t", "712.5", "utf-16")])
+def test_another_program_may_save_the_form(separator, time, encoding):
+    confirm(failures(), **LIST_CELLS)
+    text = failures().content.decode().replace(",", separator).replace("712", time).replace("[h]", "(h)")
+    assert judged(Upload("lot.csv", text.encode(encoding)), test_time=1000).data.start[0] == 712.5
+
+
+def test_a_form_that_is_confirmed_anew_keeps_its_cells():
+    confirm(failures(), **LIST_CELLS)
+    Path("wider.csv").write_bytes(failures("1,B-007,712,6", "Nr.,Seriennummer,Ausfallzeit [h],Stk.").content)
+    flags = ["--life", 1000, "--unit", "hours", "--test-time", 1000, "--template", "none", "--yes"]
+    assert in_process("read", "wider.csv", *flags, "--save-template", "form.toml").returncode == 0
+    result = judged("wider.csv", test_time=1000)
+    assert (result.lot, result.data.failures, result.data.units) == ("B1", 6, 40)
+    assert "temperature = 85" in Path("form.toml").read_text(encoding="utf-8")

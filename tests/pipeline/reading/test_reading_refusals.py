@@ -54,7 +54,7 @@ REFUSED = [
     ("time\n5\n", {"status_column": "state"}, "no column 'state'.*--status-column"),
     ("time\n5\n", {"time_column": 1, "count_column": 1}, "both name"),
     ("time,n\n10,1\n20,2\n40,3\n", {}, "column 2.*--count-column"),
-    ("time,status,stk\n100,F,3\n300,S,47\n", {}, "column 3.*--count-column"),
+    ("time,status,kpl\n100,F,3\n300,S,47\n", {}, "column 3.*--count-column"),
     ("time,failures\n100,1\n200,0\n", {}, "--failures-column 2.*--status-column 2"),
     ("lot,time\nA,1\n,2\n", {}, "line 3.*--lot-column"),
     ("lot,time\nA1,1\na1,2\n", {}, "line 3.*one lot or two"),

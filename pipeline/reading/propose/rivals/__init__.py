@@ -38,7 +38,9 @@ def ask_about_changed_columns(review: Review, options: ReadOptions) -> None:
     checks = list(review.questions)
     for column in review.unused:
         use = review.form.uses[column]
-        if not use.failed_if and not set(column.distinct) <= set(use.harmless):
+        is_known = column.where({"", *use.harmless}.__contains__)
+        is_known |= column.where(use.beside_failures.__contains__) & (review.failures > 0)
+        if not use.failed_if and not is_known.all():
             _ask_about_column(column, review, set(settled_roles(options)), checks)
 
 

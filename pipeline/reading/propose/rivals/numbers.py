@@ -32,7 +32,8 @@ def counts(column: Column, values: Floats, review: Review) -> Iterator[Rival]:
         return
     if count.max() < 2 and not (review.lists_failures_only and count.min() == 0):
         return
-    if review.are_units and (review.names is not None or (count == 1).mean() < 0.8):
+    are_units = review.are_units and not header(column).has("count")
+    if are_units and (review.names is not None or (count == 1).mean() < 0.8):
         return
     if not review.lists_failures_only:
         # Counts are mostly small, with a large one for the survivors. No lot is judged by a few units.

@@ -1,0 +1,111 @@
+"""What the lines outside a later lot's table say against its template. Those of the confirmed lot are vouched for."""
+
+import math
+import re
+
+from ...read_options import ReadOptions
+from ..account import Aside
+from ..apply.form import OUTCOMES, TIMES
+from ..cells.columns import Column
+from ..cells.time_units import SECONDS, TimeUnit, known_unit, named_unit
+from ..cells.timestamps import possible_stamps
+from ..cells.values import DATE, Outcome, filled, plain, quoted
+from ..questions import Answer, refusal
+from ..vocabulary import folded, pattern
+from ..words.headings import english, stated_unit, statements
+from ..words.outcomes import legend_in, outcome_of
+from .headings import vouching
+from .review import Review
+
+_DAY = 86_400
+
+
+def check_title_block(review: Review, options: ReadOptions) -> None:
+    own_sheets = {part.sheet for part in review.form.origin.parts}
+    for aside in (aside for aside in review.asides if aside.sheet in own_sheets):
+        if not options.file_unit:
+            _check_unit(review, aside)
+        _check_legend(review, aside)
+        _check_outcome(review, aside)
+        _check_period(review, aside)
+        if any(lot.assumed for lot in review.lots):
+            _check_length(review, aside)
+
+
+def longest_life(review: Review, start: str, end: str) -> float | None:
+    """Between two dates, with a day to spare, under the order of day and month that allows most.
+
+    With no end it is until now. None if the dates cannot be read.
+    """
+    factor = SECONDS.factor_to(named_unit(review.form.time_unit)) if review.form.time_unit else None
+    now, spans = review.conditions.moment.timestamp(), []
+    for stamps in possible_stamps(Column(0, "", [start, end], review.form.origin), review.template.date_order):
+        if start in stamps and (end in stamps or not end):
+            spans.append(min(stamps[end].timestamp() if end else now, now) - stamps[start].timestamp() + _DAY)
+    if factor is None:
+        return math.inf
+    return max(spans) * float(factor) if spans else None
+
+
+def _ask(review: Review, aside: Aside, problem: str, cure: str) -> None:
+    review.ask("heading-disagrees", f"{aside} {problem}.", [aside.cell], Answer(cure), vouching(aside))
+
+
+def _check_unit(review: Review, aside: Aside) -> None:
+    """In words, or as a row of units."""
+    named = [stated_unit(aside.row)]
+    if len(filled(aside.row)) <= len(review.form.uses) and not any(char.isdigit() for char in aside.text):
+        under_times = (review.under(column, aside) for column in review.form.all(*TIMES))
+        named += [known_unit(cell) for cell in under_times if cell]
+    own = review.form.file_unit
+    for unit in filter(None, named):
+        if own and _differs(unit, own, is_in_words=unit is named[0]):
+            text = f"{aside} gives the times in {unit}, but the template has {own}."
+            answer = Answer(f"The times are in {unit}", {"file_unit": str(unit)})
+            raise refusal("other-unit", text, answer, vouching(aside), cells=[aside.cell])
+
+
+def _differs(unit: TimeUnit, own: TimeUnit, is_in_words: bool) -> bool:
+    """Words that end in a unit of another kind may speak of something else."""
+    factor = unit.factor_to(own)
+    return factor != 1 and not (factor is None and is_in_words)
+
+
+def _check_legend(review: Review, aside: Aside) -> None:
+    for code, outcome in legend_in("\t".join(filled(aside.row))).items():
+        meaning = review.template.codes.get(code)
+        if meaning and (OUTCOMES[meaning] is Outcome.SURVIVED) != (outcome is Outcome.SURVIVED):
+            text = f"{aside} gives {quoted(code)} another meaning than the template's, {meaning}."
+            answer = Answer("The codes have changed, so the form must be confirmed anew, with --template none")
+            raise refusal("heading-disagrees", text, answer, vouching(aside), cells=[aside.cell])
+
+
+def _check_outcome(review: Review, aside: Aside) -> None:
+    """The lab's own word on the lot, or on a test that did not run its course."""
+    entries = [cell.rpartition(":")[2].strip() for cell in filled(aside.row)]
+    has_failed = any(len(entry) > 2 and outcome_of(entry) is Outcome.FAILED for entry in entries[-1:])
+    if has_failed and len(aside.text) > len(entries[-1]) and not any(lot.data.failures for lot in review.lots):
+        _ask(review, aside, "tells of a failure, but the table has none", "It must be added to the table")
+    elif any(lot.assumed for lot in review.lots) and pattern("cut_short").search(english(aside.row)):
+        problem = "may say that the test did not run to its end, which the units with no time were taken to survive"
+        _ask(review, aside, problem, "It did not, and the table must give how long they ran")
+
+
+def _check_period(review: Review, aside: Aside) -> None:
+    for cell in filled(aside.row) if pattern("test_period").search(folded(aside.text)) else ():
+        dates = [found[0] for found in DATE.finditer(plain(cell))]
+        longest = longest_life(review, *dates) if len(dates) == 2 else None
+        if longest is not None and any(lot.data.start.max() > longest for lot in review.lots):
+            _ask(review, aside, "leaves less time than some units were taken to run", "One or the other must be mended")
+
+
+def _check_length(review: Review, aside: Aside) -> None:
+    """Where survivors are assumed, all rests on the test's length."""
+    if not re.match(rf"(?:{pattern('label_of_stop').pattern})(?: ?[(\[]\w+[)\]])?[:=\t]", english(aside.row)):
+        return
+    stop = next((each for each in statements(aside.row) if each.subject == "stop"), None)
+    if stop is None or review.factor_of(stop.unit) is None:
+        problem = "does not give the test's length in a way that can be compared with the times"
+        _ask(review, aside, problem, "It must be written as a number, in the unit of the times")
+    elif review.failures.any() and review.seen.max() > 1.5 * stop.number * (review.factor_of(stop.unit) or 1.0):
+        _ask(review, aside, "ends the test long before the time of a failure", "One or the other must be mended")
