@@ -11,7 +11,7 @@ from .apply.header import key_of
 from .apply.title_block import TitleBlock
 from .cells.sheet import Sheet
 from .cells.source import Cells
-from .cells.values import Row, code_of, filled, is_number, label_of
+from .cells.values import Row, code_of, filled, is_number, label_of, plain
 from .propose.text import code_page
 from .template import Code, Role, Template, Use
 
@@ -96,6 +96,6 @@ def _header_row(sheet: Sheet) -> int:
 
 def _time_header(headers: Sequence[str]) -> tuple[str, str | None]:
     for header in headers:
-        if found := re.fullmatch(rf"{form.TIME} \((.+)\)", header):
+        if found := re.fullmatch(rf"(?i){form.TIME} ?[(\[](.+)[)\]]", plain(header)):
             return header, found[1]
     return form.TIME, None

@@ -16,6 +16,7 @@ from .apply.table import table_of
 from .as_read import columns_as_read, rows_as_read
 from .attempts import Attempt, Outcome, Reader
 from .cells.values import is_value
+from .checks.wording import lines_of
 from .edits import merged, with_column_options, with_form_options
 from .questions import Answer, Changes, Question, as_flags
 from .reader import name_of, reading_of
@@ -68,8 +69,16 @@ class Preview:
     @property
     def beyond_the_template(self) -> Changes:
         """The settings among the answers that describe one test, and so are not kept."""
-        kept = ReadOptions.model_fields.keys() - ({"ran_for"} if self._extended else set())
+        kept = ReadOptions.model_fields.keys() - ({"ran_for"} if self._is_cut_short else set())
         return {key: value for key, value in self._answered.items() if key not in kept}
+
+    @property
+    def _is_cut_short(self) -> bool:
+        """Whether this lot's test was shorter than later lots' will be."""
+        if not (self._extended and self._applied and (form := self._applied.form).template.ran_for):
+            return False
+        usual = form.stated_time(self._extended.ran_for) or form.conditions.judged_at or 0.0
+        return (form.stated_time(form.template.ran_for) or 0.0) < usual
 
     @property
     def _extended(self) -> Template | None:
@@ -107,9 +116,12 @@ class Preview:
             template = template.changed(lists_survivors=True)
         if template.temperature_cell and template.temperature is None:
             template = template.changed(temperature=applied.title_block.entry(template.temperature_cell).degrees())
+        if not template.whole_rows:
+            template = template.changed(lines=lines_of((row for *_, row in applied.title_block.rows()), template))
         template = self._with_only_seen_cells(self._vouching(template), applied)
         if earlier := self._extended:
-            template = _still_fitting(template, earlier)
+            template = _in_its_usual_unit(template, earlier)
+            template = template.changed(ran_for=earlier.ran_for) if self._is_cut_short else template
         if (again := self._under(template).applied) and again.form.factor != form.factor:
             raise InputError(
                 f"{name_of(self._reader.cells)} does not state its unit, so the template could not tell it from other "
@@ -205,9 +217,8 @@ class Preview:
         return f"Preview({name_of(self._reader.cells)}: {counts}, {len(self.questions)} questions{also})"
 
 
-def _still_fitting(template: Template, earlier: Template) -> Template:
-    """One lot's length of test, or the unit that it states, must not be taken for that of the others."""
-    template = template.changed(ran_for=earlier.ran_for)
+def _in_its_usual_unit(template: Template, earlier: Template) -> Template:
+    """The unit that one lot states must not be taken for that of the others."""
     headers = [[use.name for use in each.columns if use.role in TIMES] for each in (template, earlier)]
     if (
         not earlier.file_unit

@@ -88,6 +88,9 @@ class Template(FormOptions):
     temperature: float | None = Field(
         default=None, description="In °C, as that cell gave it. A colder test is asked about; --test-temperature wins."
     )
+    lines: tuple[str, ...] | None = Field(
+        default=None, description="The lines outside the table, with # for a number. A new one is asked about."
+    )
     columns: tuple[Use, ...] = Field(default=(), description="Every column, with its role.")
     codes: dict[str, Code] = Field(default_factory=dict, description="What each status code means; blank is empty.")
 
@@ -98,7 +101,8 @@ class Template(FormOptions):
         fields = self.model_dump(mode="json", exclude_defaults=True, exclude={"columns", "codes"})
         lines = ["# A lotgate template: how one form is read. Give it as --template.", f"format = {FORMAT}", ""]
         for key, value in fields.items():
-            lines += [f"# {Template.model_fields[key].description}", f"{key} = {_written(value)}"]
+            written = "\n".join(["[", *(f"  {_written(each)}," for each in value), "]"]) if key == "lines" else None
+            lines += [f"# {Template.model_fields[key].description}", f"{key} = {written or _written(value)}"]
         lines += ["", f"# {Template.model_fields['columns'].description}", "columns = ["]
         for use in self.columns:
             stated = use.model_dump(mode="json", exclude_defaults=True) | {"role": use.role}

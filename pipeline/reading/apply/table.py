@@ -100,7 +100,7 @@ def sheets_of(cells: Cells, template: Template) -> list[Sheet]:
         sheets = [by_name[name] for name in template.sheets]
     known = [str(sheet.name) for sheet in sheets]
     for name, sheet in by_name.items():
-        if sheet not in sheets and name not in template.other_sheets and _holds_values(sheet):
+        if sheet not in sheets and name not in template.other_sheets and _holds_anything(sheet):
             answers = [
                 Answer("It is part of the table", {"sheet": ",".join([*known, str(name)])}),
                 Answer("It is this lot's, and the other is not", {"sheet": str(name)}),
@@ -119,8 +119,8 @@ def sheets_of(cells: Cells, template: Template) -> list[Sheet]:
     return sheets
 
 
-def _holds_values(sheet: Sheet) -> bool:
-    return bool(sheet.fault) or any(any(map(is_value, row)) for row in sheet.rows[: limits.HEADER_SEARCH_ROWS])
+def _holds_anything(sheet: Sheet) -> bool:
+    return bool(sheet.fault) or any(map(any, sheet.rows))
 
 
 def trimmed(sheet: Sheet, template: Template) -> tuple[Sequence[int], list[Aside]]:

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from ...temperatures import celsius, unit_in
 from .. import limits
 from ..cells.sheet import Sheet
-from ..cells.values import cell_at, is_missing, plain, quoted
+from ..cells.values import Row, cell_at, is_missing, plain, quoted
 from ..questions import Cell, Refusal, refusal
 from .table import Table
 
 _ADDRESS = re.compile(r"(?:(?P<sheet>.+)!)?(?P<column>[A-Z]{1,2})(?P<line>[1-9]\d{0,6})")
 _WHOLE_NUMBER = re.compile(r"(\d{1,3}(?:[,. ]\d{3}){1,2}|\d{1,9})(?![.,]?\d)(?! ?[x×*/+-] ?\d)")
+_BARE_NUMBER = re.compile(r"(?<![\w.,-])\d{1,9}\b(?![.,]\d| ?(?:%|°|[CV]\b|h\b))")
 _DEGREES = re.compile(r"(?i)[-+−]?\d+(?:[.,]\d+)? ?(?:°|º|deg\w*\.? ?)? ?(?:[CFK](?![a-z]))?")
 _QUALIFIERS = re.compile(r"(?:±|\+ ?/? ?-) ?[\d.,]+|[\d.,]+ ?(?:%|°|[CFV]\b)")
 
@@ -32,11 +33,10 @@ class Entry:
         return refusal("title-block", f"{self} {problem}", cells=[self.cell])
 
     def whole_number(self) -> int:
-        """Numbers in brackets may only spell it out, as in 231 (3 × 77)."""
+        """Further numbers may only spell it out, as in 231 (3 × 77)."""
         if found := _WHOLE_NUMBER.match(self.text):
             number = int(re.sub(r"\D", "", found[1]))
-            bracket = re.search(r"\([^%°]*\)", self.text)
-            parts = [int(part) for part in re.findall(r"\b\d{1,9}\b", bracket[0])] if bracket else []
+            parts = list(map(int, _BARE_NUMBER.findall(self.text[found.end() :])))
             if not parts or number in (sum(parts), math.prod(parts)):
                 return number
         raise self.refusal(f"should give the sample size, but holds {quoted(self.text)}. Write one whole number.")
@@ -78,7 +78,7 @@ class TitleBlock:
                 raise other.refusal(f"holds {quoted(other.text)}, but {first} holds {quoted(first.text)}. Mend one.")
         return first
 
-    def _rows(self) -> Iterator[tuple[Sheet, int, Sequence[str]]]:
+    def rows(self) -> Iterator[tuple[Sheet, int, Row]]:
         for aside in self._table.body.left_out[: 4 * limits.HEADER_SEARCH_ROWS]:
             yield aside.sheet, aside.line, aside.row
         for sheet in self._other_sheets:
@@ -88,9 +88,9 @@ class TitleBlock:
     def _at(self, address: re.Match[str]) -> Entry | None:
         column = sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(address["column"][::-1]))
         name = address["sheet"] or self._table.body.origin.parts[0].sheet.name
-        for sheet, line, row in self._rows():
+        for sheet, line, row in self.rows():
             if sheet.name in (name, None) and line == int(address["line"]):
-                text = plain(cell_at(tuple(row), column - 1))
+                text = plain(cell_at(row, column - 1))
                 label, _, value = text.partition(":") if re.match(r"[^\d:]+:", text) else ("", "", text)
                 return _entry(value, sheet.cell(line, column), label)
         return None
@@ -99,7 +99,7 @@ class TitleBlock:
         """Each with its merit: 'Lot:' comes before 'Lot 7', and that before 'Supplier lot:'."""
         wanted = r"\s*".join(map(re.escape, plain(words).rstrip(" :=").split()))
         label = re.compile(rf"(?i)(?<!\w)({wanted}\.?(?:\s*[(\[][^)\]]*[)\]])?)\s*(?:([:=]\s*|$)|(?=\d))")
-        for sheet, line, row in self._rows():
+        for sheet, line, row in self.rows():
             for column, text in ((column, plain(cell)) for column, cell in enumerate(row, 1) if cell):
                 if not (found := label.search(text[:500])):
                     continue
@@ -109,7 +109,7 @@ class TitleBlock:
                 yield _entry(value, sheet.cell(line, column), found[1]), (opens_the_cell, found[2] is not None)
 
 
-def _beside(sheet: Sheet, line: int, row: Sequence[str], column: int) -> tuple[int, str]:
+def _beside(sheet: Sheet, line: int, row: Row, column: int) -> tuple[int, str]:
     """The cell after a label, with its unit if that has a cell of its own. Words after a gap are something else."""
     ends = (right + 1 for (top, left), (_, right) in sheet.merged if (top + 1, left + 1) == (line, column))
     adjacent = next(ends, column) + 1

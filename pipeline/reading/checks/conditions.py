@@ -72,7 +72,7 @@ def check_conditions(review: Review) -> None:
         _check_other_stresses(review)
         return
     heat = next(_temperature(review), None)
-    if review.template.temperature_cell:
+    if heat and review.template.temperature_cell:
         _check_temperature_cell(review, review.applied.title_block.entry(review.template.temperature_cell), heat)
     for setting in filter(None, (heat, *_stress(review))):
         _check_milder(review, replace(setting, is_agreed=bool(review.conditions.fingerprint)))
@@ -135,12 +135,10 @@ def _is_set_to_vary(column: Column, distinct: Floats, is_heat: bool) -> bool:
     return not are_steady(distinct) and bool(is_in_blocks or is_wide)
 
 
-def _check_temperature_cell(review: Review, entry: Entry, heat: _Setting | None) -> None:
+def _check_temperature_cell(review: Review, entry: Entry, heat: _Setting) -> None:
     """The cell may give what was set, and another line what was reached."""
     shown = min([entry.degrees(), *temperatures_named(entry.text)])
     review.form.account.notes.append(f"The test ran at {shown:.4g} °C, by {entry}.")
-    if heat is None:
-        return
     heat = replace(heat, is_agreed=bool(review.conditions.fingerprint))
     if shown < heat.lowest:
         review.ask("milder-test", f"{entry} {heat.exceeds(shown)}", [entry.cell], heat.corrected(shown))
@@ -224,7 +222,10 @@ def _numbers(review: Review, wanted: Callable[[Column], object]) -> dict[Column,
 
 def _temperature(review: Review) -> Iterator[_Setting]:
     given = review.conditions.test_temperature
-    if (stated := review.template.temperature if given is None else given) is None:
+    stated = review.template.temperature if given is None else given
+    if stated is None and review.template.temperature_cell:
+        stated = review.applied.title_block.entry(review.template.temperature_cell).degrees()
+    if stated is None:
         return
     ovens = _numbers(review, lambda column: header(column).has("ovens") and not header(column).unit)
     readings = {column: values for column, values in ovens.items() if ROOM < np.nanmedian(values) < 400}

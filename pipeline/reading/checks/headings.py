@@ -30,6 +30,7 @@ from .review import Review, with_more_failures
 
 _HOURS = TimeUnit("hours")
 _ROUNDED_FROM = 30
+_SERIAL = re.compile(r"\b[^\W\d]{1,4}-?\d{3,}\b(?=,| and | failed)")
 
 
 def vouching(aside: Aside) -> Answer:
@@ -58,6 +59,8 @@ def check_headings(review: Review) -> None:
                 _check_stop(review, aside, statement)
             elif subject == "failures":
                 _check_failures(review, aside, int(statement.number))
+            elif subject == "passes":
+                _check_passes(review, aside, int(statement.number))
             else:
                 _check_units(review, aside, statement)
         if (
@@ -72,7 +75,7 @@ def check_headings(review: Review) -> None:
         if more := pattern("more").search(folded(" ".join(telling)[:500])):
             _check_failures(review, aside, int(more[1]) + sum(lot.data.failures for lot in review.lots))
         elif not _check_named_units(review, aside) and "failures" not in stated and telling:
-            _check_failures(review, aside, told := told + 1)
+            _check_failures(review, aside, told := told + max(1, len(_SERIAL.findall(telling[0]))))
         _check_group_size(review, aside)
     _check_lots(review)
 
@@ -155,6 +158,12 @@ def _check_failures(review: Review, aside: Aside, stated: int) -> None:
             "They must be added to the table", [with_more_failures(lot, missing) for lot in review.lots]
         )
         _ask(review, aside, f"tells of more failures than the {read} in the table", answer)
+
+
+def _check_passes(review: Review, aside: Aside, stated: int) -> None:
+    """Only where they were assumed: a table that lists them is better evidence."""
+    if len(review.lots) == 1 and review.lots[0].assumed and stated < review.lots[0].data.survivors:
+        _check_failures(review, aside, review.lots[0].data.units - stated)
 
 
 def _check_total(review: Review, aside: Aside) -> None:

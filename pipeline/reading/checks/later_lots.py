@@ -18,8 +18,9 @@ from ..words.outcomes import is_status, speaks_of_failure
 from .headings import vouching
 from .review import Review
 from .title_block import check_title_block
+from .wording import check_wording
 
-_MOST_NAMES = 10_000
+_MOST_NAMES, _FAR_BEYOND = 10_000, 3
 _OVERRUN = 1.05
 """How far survivors may run past the end of a test of the same length."""
 
@@ -34,6 +35,18 @@ def check_later_lot(review: Review, other_sheets: list[Sheet], options: ReadOpti
     check_title_block(review, options)
     for names in review.form.all("id", "number"):
         _check_names(review, names)
+    if not review.template.times_of:
+        _check_late_failures(review)
+    check_wording(review, options)
+
+
+def _check_late_failures(review: Review) -> None:
+    """In a list of failures, one that comes long after the others were stopped points to another unit or clock."""
+    end, time = review.form.survivors_time, review.form.one("time")
+    if end and time and any(lot.assumed for lot in review.lots) and (late := review.seen > _FAR_BEYOND * end).any():
+        text = f"{time.at(int(late.argmax()))} lies far beyond {end:g}, where the test is taken to have ended."
+        answers = Answer("The times must be mended"), Answer("They are right", {"times_of": "each"})
+        review.ask("time-column-assumed", text, time.cells_at(late), *answers, rows=late)
 
 
 def _check_names(review: Review, names: Column) -> None:

@@ -22,7 +22,8 @@ _NO_DIGITS = str.maketrans("", "", "0123456789")
 _MOMENT = re.compile(r"(?<![\w.,])(\d{1,3}(?:,\d{3})+|\d{1,9})(?:[.,]\d+)? ?([^\W\d]+)")
 _NEXT_NAME = re.compile(r"\d ?(?:[,;&+\n]| (?:and|und|et|y|e) ) ?[-…]*\w")
 _RANGE = re.compile(
-    r"(\d{1,9}) ?(?:\.\.+|…|–|~|(?<= )(?:-|to|thru|through|bis|à|a)(?= )) ?\S*?(\d{1,9})$|^(\d\d?)-(\d\d?)$"
+    r"(\d{1,9}) ?(?:\.\.+|…|–|~|(?<= )(?:-|to|thru|through|bis|à|a)(?= )) ?\S*?(\d{1,9})$"
+    r"|^(\d\d?)-(\d\d?)$|^[^\W\d]+(\d{1,9})-[^\W\d]+(\d{1,9})$"
 )
 _DAY = 86_400
 

@@ -19,6 +19,7 @@ from ..cells.values import cell_at, is_listed, quoted
 from ..lot import Lot
 from ..questions import Answer, Cell, Question
 from ..template import PART
+from ..vocabulary import folded, pattern
 
 _MOST_MARKS = 12
 
@@ -87,8 +88,10 @@ class Review:
         )
         if len(cells) > _MOST_MARKS and (rows | column.blank | ~self.clean).all():
             cells = ["*"]
+        told = (pattern("several").search(folded(cell)) if self.counts_failures else None for cell in column.levels)
+        extra = rows * np.array([max(float(found[1]), 1.0) if found else 1.0 for found in told])[column.codes]
         if self.counts_failures or len(cells) > 10 * _MOST_MARKS or any("=" in cell or "\n" in cell for cell in cells):
-            return self.failing_more(f"{label} failures, which must be added in the file", rows.astype(float))
+            return self.failing_more(f"{label} failures, which must be added in the file", extra)
         return Answer(f"{label} failures", {"failed_if": ",".join(f"{name_for_list(column)}={cell}" for cell in cells)})
 
     def suspect(self, column: Column, rows: Flags) -> Flags:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import pairwise
 
 from ...read_options import ReadOptions
 from ..account import Aside
@@ -9,9 +10,10 @@ from ..apply.form import OUTCOMES, TIMES
 from ..cells.columns import Column
 from ..cells.time_units import SECONDS, TimeUnit, known_unit, named_unit
 from ..cells.timestamps import possible_stamps
-from ..cells.values import DATE, Outcome, filled, plain, quoted
+from ..cells.values import DATE, Outcome, filled, is_date, plain, quoted
 from ..questions import Answer, refusal
 from ..vocabulary import folded, pattern
+from ..words.headers import parse_header
 from ..words.headings import english, stated_unit, statements
 from ..words.outcomes import legend_in, outcome_of
 from .headings import vouching
@@ -22,9 +24,10 @@ _DAY = 86_400
 
 def check_title_block(review: Review, options: ReadOptions) -> None:
     own_sheets = {part.sheet for part in review.form.origin.parts}
-    for aside in (aside for aside in review.asides if aside.sheet in own_sheets):
+    _check_start_and_end(review)
+    for aside in review.asides:
         if not options.file_unit:
-            _check_unit(review, aside)
+            _check_unit(review, aside, aside.sheet in own_sheets)
         _check_legend(review, aside)
         _check_outcome(review, aside)
         _check_period(review, aside)
@@ -51,10 +54,10 @@ def _ask(review: Review, aside: Aside, problem: str, cure: str) -> None:
     review.ask("heading-disagrees", f"{aside} {problem}.", [aside.cell], Answer(cure), vouching(aside))
 
 
-def _check_unit(review: Review, aside: Aside) -> None:
+def _check_unit(review: Review, aside: Aside, is_by_the_table: bool) -> None:
     """In words, or as a row of units."""
     named = [stated_unit(aside.row)]
-    if len(filled(aside.row)) <= len(review.form.uses) and not any(char.isdigit() for char in aside.text):
+    if is_by_the_table and not any(char.isdigit() for char in aside.text):
         under_times = (review.under(column, aside) for column in review.form.all(*TIMES))
         named += [known_unit(cell) for cell in under_times if cell]
     own = review.form.file_unit
@@ -94,9 +97,27 @@ def _check_outcome(review: Review, aside: Aside) -> None:
 def _check_period(review: Review, aside: Aside) -> None:
     for cell in filled(aside.row) if pattern("test_period").search(folded(aside.text)) else ():
         dates = [found[0] for found in DATE.finditer(plain(cell))]
-        longest = longest_life(review, *dates) if len(dates) == 2 else None
-        if longest is not None and any(lot.data.start.max() > longest for lot in review.lots):
-            _ask(review, aside, "leaves less time than some units were taken to run", "One or the other must be mended")
+        if len(dates) == 2:
+            _check_span(review, aside, *dates)
+
+
+def _check_start_and_end(review: Review) -> None:
+    """Dates with a label each. A data sheet has a check of its own."""
+    dates: dict[str | None, tuple[str, Aside]] = {}
+    for aside in review.asides if not review.template.whole_rows else ():
+        cells = [part.strip() for cell in filled(aside.row) for part in re.split(r"(?<=\D):", cell) if part.strip()]
+        for label, value in pairwise(cells):
+            if is_date(value):
+                dates.setdefault(parse_header(label).role, (value, aside))
+    if "start" in dates and "end" in dates:
+        (start, _), (end, aside) = dates["start"], dates["end"]
+        _check_span(review, aside, start, end)
+
+
+def _check_span(review: Review, aside: Aside, start: str, end: str) -> None:
+    longest = longest_life(review, start, end)
+    if longest is not None and any(lot.data.start.max() > longest for lot in review.lots):
+        _ask(review, aside, "leaves less time than some units were taken to run", "One or the other must be mended")
 
 
 def _check_length(review: Review, aside: Aside) -> None:
@@ -107,5 +128,3 @@ def _check_length(review: Review, aside: Aside) -> None:
     if stop is None or review.factor_of(stop.unit) is None:
         problem = "does not give the test's length in a way that can be compared with the times"
         _ask(review, aside, problem, "It must be written as a number, in the unit of the times")
-    elif review.failures.any() and review.seen.max() > 1.5 * stop.number * (review.factor_of(stop.unit) or 1.0):
-        _ask(review, aside, "ends the test long before the time of a failure", "One or the other must be mended")

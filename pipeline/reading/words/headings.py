@@ -11,7 +11,7 @@ from ..vocabulary import group, in_english, pattern
 from .headers import parse_header, words_of
 from .outcomes import speaks_of_failure
 
-Subject = Literal["units", "quantity", "stop", "failures"]
+Subject = Literal["units", "quantity", "stop", "failures", "passes"]
 
 # A number that goes on as a date, a time of day or a percentage states none of these.
 _NUMBER = r"(?P<number>\d{1,3}(?:[,. ]\d{3})+|\d{1,12}(?:[.,]\d+)?)(?![\d%]|[-/:.,]\d| %| (?:myriad|thousand|million))"
@@ -27,7 +27,7 @@ def _patterns() -> list[tuple[Subject, re.Pattern[str]]]:
     """A label before a number, and then the same in prose."""
     things = f"(?:{pattern('things').pattern})"
     opening, closing = r"(?:^|[,;.:|(\t]|- )[#/* ]*", r"(?: ?[(\[](?P<bracket>\w+)[)\]])?[ :=,;\t]+"
-    subjects: tuple[Subject, ...] = ("units", "quantity", "stop", "failures")
+    subjects: tuple[Subject, ...] = ("units", "quantity", "stop", "failures", "passes")
     found = [
         (each, rf"{opening}(?:{pattern(f'label_of_{each}').pattern}){closing}{_NUMBER}[ \t]?(?P<unit>[a-z]*)")
         for each in subjects
@@ -36,7 +36,10 @@ def _patterns() -> list[tuple[Subject, re.Pattern[str]]]:
         ("units", rf"(?<![\w.,]){_NUMBER} {things} (?:were )?(?:put )?(?:on test|tested|under test)"),
         ("quantity", rf"(?:^|[,;(\t]|- ) ?{_NUMBER} {things}(?:$|[,;)\t]| -)"),
         ("stop", rf"\b(?:stopped|terminated|aborted|halted) (?:early )?(?:at|after) {_NUMBER} ?(?P<unit>[a-z]*)"),
-        ("failures", rf"(?:^|[,;:(#\t] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:{things} )?(?:failed|failures|rejects)\b"),
+        (
+            "failures",
+            rf"(?:^|[,;:(#\t] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:[a-z]{{2,}}s )?(?:failed|failures|fails|rejects)\b",
+        ),
     ]
     return [(subject, re.compile(text)) for subject, text in found]
 

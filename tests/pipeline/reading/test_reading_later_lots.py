@@ -266,6 +266,9 @@ def outcome(upload, **settings):
         {"rows": '1,"B-007, -008, -011",712'},
         {"rows": "1,B-007 bis B-012,712"},
         {"rows": "1-6,B-007,712"},
+        {"rows": "1,B007-B012,712"},
+        {"units": '"40 planned, 20 tested"'},
+        {"more": "Units passed,35"},
         {"rows": "1,B-007,260100"},
         {"rows": "siehe Anlage"},
         {"rows": "1,B-007,\n2,B-008,"},
@@ -342,3 +345,50 @@ def test_a_form_that_is_confirmed_anew_keeps_its_cells():
     result = judged("wider.csv", test_time=1000)
     assert (result.lot, result.data.failures, result.data.units) == ("B1", 6, 40)
     assert "temperature = 85" in Path("form.toml").read_text(encoding="utf-8")
+
+
+CODED = {"header": "Serial,Hours,State", "row": "S{n},1000,0", "more": "S99,400,1", "units": 37}
+
+
+@pytest.mark.parametrize(
+    "legend",
+    ['"Legende: {0}: schaltet, {1}: klebt"', "State {0} - runs / {1} - stuck", "{0},runs\n{1},stuck"],
+)
+def test_a_legend_in_any_words_must_stay_as_it_was_confirmed(legend):
+    confirm(lot(legend.format(0, 1), **CODED), failed_code=1, survived_code=0, skip_rows=legend.count("\n") + 1)
+    assert [outcome(lot(legend.format(*codes), **CODED)) for codes in ((0, 1), (1, 0))] == ["accept", "refused"]
+
+
+COVER = "Pump report for {name}\nStart date,{start},End date,2026-10-11\nDeviations:,{deviations}\n{more}"
+
+
+def covered(row="S{n},1000,OK,", **values):
+    values = {"name": "ACME", "start": "2026-08-29", "deviations": "None", "more": ""} | values
+    return lot(COVER.format(**values), "Serial,Time (h),Result,Remarks", row)
+
+
+@pytest.mark.parametrize(
+    ("upload", "verdict", "warned"),
+    [
+        (covered(name="Berg GmbH", start="2026-07-01", more="Revision 2"), "accept", False),
+        (covered(deviations="rotor locked"), "accept", True),
+        (covered(row="S{n},1000,OK,would not turn"), "accept", True),
+        (covered(row="S{n},1000,OK,no cracks"), "accept", False),
+        (covered(more="Four pumps were swapped for spares"), "refused", None),
+        (covered(more="Pumps failed,5"), "refused", None),
+        (covered(start="2026-09-20"), "refused", None),
+    ],
+)
+def test_new_words_are_never_passed_over_in_silence(upload, verdict, warned):
+    confirm(covered())
+    assert outcome(upload) == verdict
+    if verdict == "accept":
+        assert ("words-unread" in [each.code for each in judged(upload).warnings]) == warned
+
+
+def test_a_remark_in_a_readout_table_counts_for_all_that_it_tells_of():
+    def readouts(remark):
+        return lot(header="Hours,Units on test,Failures,Comment", more=f"500,45,0,\n1000,45,0,{remark}", units=0)
+
+    confirm(readouts(""))
+    assert [outcome(readouts(f"{count} rejects at hot")) for count in (1, 4)] == ["accept", "refused"]

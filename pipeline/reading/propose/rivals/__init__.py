@@ -11,6 +11,7 @@ from ...edits import settled_roles
 from ...questions import Question
 from ...template import Role
 from ...words.headers import header
+from ...words.outcomes import speaks_of_failure
 from .. import Proposal
 from ..status import tally
 from . import columns, numbers, tables, times
@@ -47,10 +48,12 @@ def ask_about_changed_columns(review: Review, options: ReadOptions) -> None:
 def _ask_about_column(column: Column, review: Review, settled: set[Role], checks: list[Question]) -> None:
     asked = {cell.column for question in checks if question.code == "column-ignored" for cell in question.cells}
     rivals = list(columns.uses_of(column, review, settled))
+    if review.counts_failures and speaks_of_failure(column.name):
+        rivals = [(answer, True) for answer, _ in rivals]
     likely, others = ([answer for answer, is_likely in rivals if is_likely == wanted] for wanted in (True, False))
     if rivals and (column.head.column not in asked or not review.has_status):
         text = f"{column} was not used, but it may bear on the lives: it holds {tally(column, 3)}."
-        answers = [*likely, ignoring(column), *others]
+        answers = {str(answer): answer for answer in (*likely, ignoring(column), *others)}.values()
         review.ask("column-ignored", text, [column.head], *answers, is_toss_up=bool(likely) and not review.has_status)
 
 

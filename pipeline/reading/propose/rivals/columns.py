@@ -13,6 +13,7 @@ from ...questions import Answer
 from ...template import Role
 from ...vocabulary import group
 from ...words.headers import header
+from ...words.outcomes import truth_of
 from ...words.topics import topic
 from . import codes, numbers
 from .numbers import Rival
@@ -30,6 +31,9 @@ def uses_of(column: Column, review: Review, settled: set[Role]) -> Iterator[Riva
         yield from codes.other_status(column, review)
     is_name = about == "place" or (about == "label" and "part" in header(column).words)
     is_measured = about == "measurement" and len(column.levels) > 3 and column.mostly(_has_digits)
+    is_yes_or_no = len(column.levels) == 2 and {truth_of(cell) for cell in column.levels} == {True, False}
+    if about == "label" and is_yes_or_no and not column.is_numeric:  # such as 'In spec?'
+        yield from codes.odd_ones_out(column, review)
     if about not in ("label", "place", "note") and not is_measured:
         values = review.values(column)
         yield from _of_words(column, review) if values is None else _of_numbers(column, values, review)
