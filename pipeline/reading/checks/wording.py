@@ -16,8 +16,9 @@ from .headings import vouching
 from .review import Review, and_others
 
 _MOST_LINES, _LONGEST = 60, 120
-_NEW_LINE = 3
+_NEW_LINE, _LONGEST_ALL_CLEAR = 3, 4
 """In words."""
+_STRESS = re.compile(r"(?<![\w.,])\d[\d.,]* ?(?:k?v(?:dc|ac)?|m?a|k?n|nm|bar|psi|[km]pa|rpm)\b(?!-)")
 _WORD = re.compile(r"[\u3040-\ud7af]{2}|[^\W\d_]{2,}")
 
 
@@ -51,10 +52,10 @@ def _is_answered(aside: Aside, options: ReadOptions) -> bool:
 
 
 def _wording(row: Row, template: Template) -> str:
-    """Without its numbers, but for those that it explains as codes."""
+    """Without its numbers, but for those of a stress and those that it explains as codes."""
     text = plain(" | ".join(filled(row))[:500]).casefold()
-    explained = {found.start() for found in _codes_in(text, template)}
-    masked = re.sub(r"\d(?:[\d.,:/-]*\d)?", lambda found: found[0] if found.start() in explained else "#", text)
+    kept = {found.start() for found in (*_codes_in(text, template), *_STRESS.finditer(text))}
+    masked = re.sub(r"\d(?:[\d.,:/-]*\d)?", lambda found: found[0] if found.start() in kept else "#", text)
     return " ".join(masked.split())[:_LONGEST] if _WORD.search(text) else ""
 
 
@@ -71,7 +72,7 @@ def _opening(line: str) -> str:
 def _check_line(review: Review, aside: Aside, lines: Collection[str], may_be_added: bool) -> None:
     wording = _wording(aside.row, review.template)
     codes = _codes_in(wording, review.template)
-    if len({code[0] for code in codes}) > 1 or (codes and codes[0].start() == 0 and len(filled(aside.row)) == 2):
+    if len({code[0] for code in codes}) > 1 or (codes and codes[0].start() == 0 and len(filled(aside.row)) <= 2):
         text = f"{aside} may explain the status codes in another way than the confirmed form."
         answer = Answer("It does, so the form must be confirmed anew, with --template none")
         raise refusal("heading-disagrees", text, answer, vouching(aside), cells=[aside.cell])
@@ -79,7 +80,7 @@ def _check_line(review: Review, aside: Aside, lines: Collection[str], may_be_add
         answers = [vouching(aside), Answer("It bears on the units, and the table must be mended")]
         order = -1 if speaks_of_failure(aside.text) else 1
         review.ask("row-new", f"{aside} is new to this form.", [aside.cell], *answers[::order])
-    elif _has_new_prose(aside, lines):
+    elif _has_new_prose(aside, lines) or set(_STRESS.findall(wording)) - set(_STRESS.findall(" | ".join(lines))):
         review.form.account.warn("words-unread", f"{aside} is not as in the confirmed lot. Check what it says.")
 
 
@@ -91,15 +92,20 @@ def _has_new_prose(aside: Aside, lines: Collection[str]) -> bool:
         words = _WORD.findall(plain(entry)[:_LONGEST])
         new = [word for word in words if word.casefold() not in known]
         is_prose = is_a_note or (len(words) > 1 and not all(word[0].isupper() for word in new))
-        if new and is_prose and not says_all_is_well(entry):
+        if new and is_prose and not _is_all_well(entry):
             return True
     return False
 
 
+def _is_all_well(text: str) -> bool:
+    """A longer text may say more."""
+    return len(text.split()) <= _LONGEST_ALL_CLEAR and says_all_is_well(text)
+
+
 def _warn_of_remarks(review: Review, asked: Collection[int]) -> None:
     for column in (column for column in review.unused if topic(column) in ("note", "mode")):
-        is_worded = column.where(lambda cell: bool(_WORD.search(cell)) and not says_all_is_well(cell))
+        is_worded = column.where(lambda cell: bool(_WORD.search(cell)) and not _is_all_well(cell))
         rows = review.suspect(column, is_worded)
         if rows.any() and review.form.origin.lines[row := int(rows.argmax())] not in asked:
-            remark = f"{column.at(row)}: a unit that passed has the remark {quoted(column.cells[row])}"
+            remark = f"{column.at(row)}: the row was read as passing, and has the remark {quoted(column.cells[row])}"
             review.form.account.warn("words-unread", f"{remark}{and_others(rows.sum())} Check that it is no failure.")

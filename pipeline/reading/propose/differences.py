@@ -79,7 +79,8 @@ def _may_stand_for_failures(row: Row, template: Template) -> bool:
 def _tells_of_units(sheet: Sheet) -> bool:
     headers = (parse_header(cell) for row in sheet.rows[:30] if not any(map(is_value, row)) for cell in filled(row))
     is_of_lives = any((each.names_a_time and not each.is_calendar) or each.says_failed for each in headers)
-    return is_of_lives or lists_units(sheet) or speaks_of_failure(sheet.name or "")
+    texts = [sheet.name or "", *(cell for row in sheet.rows[:30] for cell in filled(row))]
+    return is_of_lives or lists_units(sheet) or any(map(speaks_of_failure, texts))
 
 
 def _renamings(cells: Cells, template: Template, conditions: Conditions) -> tuple[Answer, ...]:

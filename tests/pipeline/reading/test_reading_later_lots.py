@@ -359,11 +359,13 @@ def test_a_legend_in_any_words_must_stay_as_it_was_confirmed(legend):
     assert [outcome(lot(legend.format(*codes), **CODED)) for codes in ((0, 1), (1, 0))] == ["accept", "refused"]
 
 
-COVER = "Pump report for {name}\nStart date,{start},End date,2026-10-11\nDeviations:,{deviations}\n{more}"
+COVER = (
+    "Pump report for {name}\nStart date,{start},End date,2026-10-11\nSupply,{volts} V\nDeviations:,{deviations}\n{more}"
+)
 
 
 def covered(row="S{n},1000,OK,", **values):
-    values = {"name": "ACME", "start": "2026-08-29", "deviations": "None", "more": ""} | values
+    values = {"name": "ACME", "start": "2026-08-29", "volts": 3.6, "deviations": "None", "more": ""} | values
     return lot(COVER.format(**values), "Serial,Time (h),Result,Remarks", row)
 
 
@@ -372,6 +374,7 @@ def covered(row="S{n},1000,OK,", **values):
     [
         (covered(name="Berg GmbH", start="2026-07-01", more="Revision 2"), "accept", False),
         (covered(deviations="rotor locked"), "accept", True),
+        (covered(volts=3.0), "accept", True),
         (covered(row="S{n},1000,OK,would not turn"), "accept", True),
         (covered(row="S{n},1000,OK,no cracks"), "accept", False),
         (covered(more="Four pumps were swapped for spares"), "refused", None),
