@@ -44,9 +44,9 @@ def split_text(lines: list[str], separator: str, skip_rows: int) -> Sheet:
     rows: list[Row] = [(line.strip(),) for line in lines[:top]]
     numbers = list(range(1, len(rows) + 1))
     lines, delimiter = lines[top:], _stated(separator)
-    if delimiter is None and not any('"' in line for line in lines):  # the quick way for a bare list
-        rows += zip(map(str.strip, lines), strict=True)
-        return Sheet(rows, range(1, len(rows) + 1), line_word="line", ends_mid_line=ends_mid_line)
+    if (quickly := _unquoted_rows(lines, delimiter)) is not None:
+        rows += quickly
+        return Sheet(rows, range(1, len(rows) + 1), delimiter=delimiter, line_word="line", ends_mid_line=ends_mid_line)
     cells = 0
     for line, row in _rows(lines, delimiter, top):
         numbers.append(line)
@@ -64,6 +64,19 @@ def _stated(delimiter: str) -> str | None:
     if len(mark) != 1 or mark.isalnum() or mark in '"\r\n.':
         raise InputError(f"{delimiter!r} cannot separate columns. Give --delimiter ',', ';', tab or space.")
     return mark
+
+
+def _unquoted_rows(lines: list[str], delimiter: str | None) -> list[Row] | None:
+    """The quick way, for a file with no quotes."""
+    text = "".join(lines)
+    if '"' in text or delimiter == " ":
+        return None
+    if delimiter is None:
+        return list(zip(map(str.strip, lines), strict=True))
+    limits.check_size(len(lines), text.count(delimiter) + len(lines))
+    if text.isprintable() and " " not in text:  # it has no blank to strip
+        return [tuple(line.split(delimiter)) if line else () for line in lines]
+    return [tuple(map(str.strip, line.split(delimiter))) if line else () for line in lines]
 
 
 def _rows(lines: list[str], delimiter: str | None, top: int) -> Iterator[tuple[int, Row]]:
