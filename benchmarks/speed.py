@@ -273,15 +273,18 @@ def caches(folder):
     work(1, "both")
     modules = [module for name, module in sys.modules.items() if name.startswith("lotgate.")]
     places = [(m, name, f) for m in modules for name, f in vars(m).items() if hasattr(f, "cache_info")]
-    rows = []
-    for cached in dict.fromkeys(function for _, _, function in places):
+    groups, rows = {}, []
+    for module, name, cached in places:
+        home = cached.__module__.removeprefix("lotgate.")
+        label = "The reader's words and cells" if home.startswith("pipeline.reading") else f"`{home}.{cached.__name__}`"
+        groups.setdefault(label, []).append((module, name, cached))
+    for label, group in groups.items():
         found = []
-        for version in (cached.__wrapped__, cached) * 4:  # the least of each is the least disturbed
-            for module, name, _ in (place for place in places if place[2] is cached):
-                setattr(module, name, version)
+        for is_on in (False, True) * 4:  # the least of each is the least disturbed
+            for module, name, cached in group:
+                setattr(module, name, cached if is_on else cached.__wrapped__)
             found.append(seconds())
-        name = f"`{cached.__module__.removeprefix('lotgate.')}.{cached.__name__}`"
-        rows.append((name, *(f"{ratio:.2f} ×" for ratio in np.min(found[::2], 0) / np.min(found[1::2], 0))))
+        rows.append((label, *(f"{ratio:.2f} ×" for ratio in np.min(found[::2], 0) / np.min(found[1::2], 0))))
     print_table(["without the cache of", "200 lots, no reports", "2 lots, both reports"], rows)
 
 

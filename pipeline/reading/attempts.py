@@ -149,8 +149,9 @@ class Reader:
             template = with_column_options(template, options, columns, conditions.purpose)
             return self._applying(template, None, changes, options, conditions, is_checked)
         except Refusal as error:
-            answers = (answer.changes for answer in error.questions[0].answers[:1])
-            stated = next((each for each in answers if error.questions[0].code == "other-unit"), {}).get("file_unit")
+            question = error.questions[0]
+            is_of_the_unit = question.code == "other-unit" and question.answers
+            stated = question.answers[0].changes.get("file_unit") if is_of_the_unit else None
             if stated in template.other_units and not options.file_unit:
                 return self._read(changes, options.model_copy(update={"file_unit": stated}), conditions, is_checked)
             raise explained(error, self.cells, template, conditions) from None

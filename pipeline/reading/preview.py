@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from lotgate.fitting import InputError
@@ -11,20 +11,14 @@ from lotgate.plans.lot_sample import FailureCount
 
 from ..read_options import ReadOptions
 from .apply import Applied
-from .apply.form import TIMES, paired
-from .apply.table import table_of
 from .as_read import columns_as_read, rows_as_read
-from .attempts import Attempt, Outcome, Reader
-from .cells.values import is_value
-from .checks.wording import lines_of
-from .edits import merged, with_column_options, with_form_options
+from .attempts import Outcome, Reader
+from .edits import merged
+from .keeping import is_cut_short, template_to_keep
 from .questions import Answer, Changes, Question, as_flags
 from .reader import name_of, reading_of
-from .template import Confirmed, Template
 
 _MOST_ROWS = 1_000
-_MOST_HARMLESS = _MOST_VOUCHED = 50
-_MOST_HARMLESS_NUMBERS = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,21 +63,9 @@ class Preview:
     @property
     def beyond_the_template(self) -> Changes:
         """The settings among the answers that describe one test, and so are not kept."""
-        kept = ReadOptions.model_fields.keys() - ({"ran_for"} if self._is_cut_short else set())
+        is_short = self._applied and is_cut_short(self._reader, self._applied)
+        kept = ReadOptions.model_fields.keys() - ({"ran_for"} if is_short else set())
         return {key: value for key, value in self._answered.items() if key not in kept}
-
-    @property
-    def _is_cut_short(self) -> bool:
-        """Whether this lot's test was shorter than later lots' will be."""
-        if not (self._extended and self._applied and (form := self._applied.form).template.ran_for):
-            return False
-        usual = form.stated_time(self._extended.ran_for) or form.conditions.judged_at or 0.0
-        return (form.stated_time(form.template.ran_for) or 0.0) < usual
-
-    @property
-    def _extended(self) -> Template | None:
-        confirmed = self._reader.confirmed
-        return confirmed.template if confirmed and confirmed.name else None
 
     def answered(self, *answers: Answer) -> Preview:
         """The file as it is read with these answers; with none, with all the proposed ones."""
@@ -101,64 +83,7 @@ class Preview:
         """The text of the template. Every question must have been answered."""
         if self.questions or (applied := self._applied) is None:
             raise InputError(f"{name_of(self._reader.cells)} has open questions, so no template is saved.")
-        form, template = applied.form, applied.form.template
-        if not form.rows and not self._extended:
-            raise InputError(
-                f"{name_of(self._reader.cells)} lists no units, so nothing shows what its columns hold. "
-                "Confirm the form on a lot that lists some."
-            )
-        if form.all("time", "failed_at", "failure times") or template.ran_for:
-            is_by_the_clock = any(":" in cell for column in form.all("time") for cell in column.cells[:50])
-            template = template.changed(
-                file_unit=template.file_unit or (None if is_by_the_clock else form.conditions.unit)
-            )
-        if applied.rows.survived.any():
-            template = template.changed(lists_survivors=True)
-        if template.temperature_cell and template.temperature is None:
-            template = template.changed(temperature=applied.title_block.entry(template.temperature_cell).degrees())
-        if not template.whole_rows:
-            template = template.changed(lines=lines_of((row for *_, row in applied.title_block.rows()), template))
-        template = self._with_only_seen_cells(self._vouching(template), applied)
-        if earlier := self._extended:
-            template = _in_its_usual_unit(template, earlier)
-            template = template.changed(ran_for=earlier.ran_for) if self._is_cut_short else template
-        if (again := self._under(template).applied) and again.form.factor != form.factor:
-            raise InputError(
-                f"{name_of(self._reader.cells)} does not state its unit, so the template could not tell it from other "
-                "lots. Confirm the form anew, with --template none."
-            )
-        return template.to_toml()
-
-    def _with_only_seen_cells(self, template: Template, applied: Applied) -> Template:
-        """A cell is harmless only where it stood, so that a later lot's remark is still asked about."""
-        open_anyway, lives = len(self._under(template).questions), applied.rows
-        has_failed = set(lives.row[~lives.survived & (lives.count > 0)].tolist())
-        for column, use in paired(applied.form.table.columns, template.columns)[0].items():
-            most = _MOST_HARMLESS_NUMBERS if column.mostly(is_value) else _MOST_HARMLESS
-            if "*" not in use.harmless or len(column.distinct) > most:
-                continue
-            harmless = tuple(dict.fromkeys(c for row, c in enumerate(column.cells) if c and row not in has_failed))
-            others = tuple(cell for cell in column.distinct if cell not in harmless)
-            narrow = use.model_copy(update={"harmless": harmless, "beside_failures": others})
-            narrowed = template.changed(columns=tuple(narrow if each is use else each for each in template.columns))
-            if len(self._under(narrowed).questions) <= open_anyway:
-                template = narrowed
-        return template
-
-    def _vouching(self, template: Template) -> Template:
-        """For all that this lot shows, since the person has seen it. A later lot is asked about anything more."""
-        for _ in range(_MOST_VOUCHED):
-            answers = (answer for question in self._under(template).questions for answer in question.answers)
-            changes = next((each.changes for each in answers if any("ignore" in key for key in each.changes)), None)
-            if changes is None:
-                break
-            options, cells = ReadOptions.model_validate(changes), self._reader.cells
-            template = with_form_options(template, options, cells)
-            template = with_column_options(template, options, table_of(cells, template).columns, "lot")
-        return template
-
-    def _under(self, template: Template) -> Attempt:
-        return replace(self._reader, options=ReadOptions(), confirmed=Confirmed(template)).attempt({})
+        return template_to_keep(self._reader, applied).to_toml()
 
     @property
     def _applied(self) -> Applied | None:
@@ -215,19 +140,6 @@ class Preview:
         counts = "no reading" if self.units is None else f"{self.units} units, {self.failures} failed"
         also = f"; give {as_flags(self.beyond_the_template)}" if self.beyond_the_template else ""
         return f"Preview({name_of(self._reader.cells)}: {counts}, {len(self.questions)} questions{also})"
-
-
-def _in_its_usual_unit(template: Template, earlier: Template) -> Template:
-    """The unit that one lot states must not be taken for that of the others."""
-    headers = [[use.name for use in each.columns if use.role in TIMES] for each in (template, earlier)]
-    if (
-        not earlier.file_unit
-        or template.file_unit in (None, earlier.file_unit)
-        or sorted(headers[0]) != sorted(headers[1])
-    ):
-        return template
-    units = tuple(dict.fromkeys((*earlier.other_units, template.file_unit)))
-    return template.changed(file_unit=earlier.file_unit, other_units=units)
 
 
 def _first_and_last(rows: int) -> list[int]:
