@@ -20,6 +20,7 @@ from ..words.headings import (
     Statement,
     label_before,
     lots_named,
+    passes_stated,
     statements,
     tells_of_a_failure,
     times_named,
@@ -59,8 +60,6 @@ def check_headings(review: Review) -> None:
                 _check_stop(review, aside, statement)
             elif subject == "failures":
                 _check_failures(review, aside, int(statement.number))
-            elif subject == "passes":
-                _check_passes(review, aside, int(statement.number))
             else:
                 _check_units(review, aside, statement)
         if (
@@ -76,6 +75,7 @@ def check_headings(review: Review) -> None:
             _check_failures(review, aside, int(more[1]) + sum(lot.data.failures for lot in review.lots))
         elif not _check_named_units(review, aside) and "failures" not in stated and telling:
             _check_failures(review, aside, told := told + max(1, len(_SERIAL.findall(telling[0]))))
+        _check_passes(review, aside)
         _check_group_size(review, aside)
     _check_lots(review)
 
@@ -160,10 +160,11 @@ def _check_failures(review: Review, aside: Aside, stated: int) -> None:
         _ask(review, aside, f"tells of more failures than the {read} in the table", answer)
 
 
-def _check_passes(review: Review, aside: Aside, stated: int) -> None:
+def _check_passes(review: Review, aside: Aside) -> None:
     """Only where they were assumed: a table that lists them is better evidence."""
-    if len(review.lots) == 1 and review.lots[0].assumed and stated < review.lots[0].data.survivors:
-        _check_failures(review, aside, review.lots[0].data.units - stated)
+    lot, *others = review.lots
+    if lot.assumed and not others and (stated := passes_stated(aside.row)) is not None:
+        _check_failures(review, aside, lot.data.units - stated)
 
 
 def _check_total(review: Review, aside: Aside) -> None:

@@ -11,7 +11,7 @@ from ..vocabulary import group, in_english, pattern
 from .headers import parse_header, words_of
 from .outcomes import speaks_of_failure
 
-Subject = Literal["units", "quantity", "stop", "failures", "passes"]
+Subject = Literal["units", "quantity", "stop", "failures"]
 
 # A number that goes on as a date, a time of day or a percentage states none of these.
 _NUMBER = r"(?P<number>\d{1,3}(?:[,. ]\d{3})+|\d{1,12}(?:[.,]\d+)?)(?![\d%]|[-/:.,]\d| %| (?:myriad|thousand|million))"
@@ -27,7 +27,7 @@ def _patterns() -> list[tuple[Subject, re.Pattern[str]]]:
     """A label before a number, and then the same in prose."""
     things = f"(?:{pattern('things').pattern})"
     opening, closing = r"(?:^|[,;.:|(\t]|- )[#/* ]*", r"(?: ?[(\[](?P<bracket>\w+)[)\]])?[ :=,;\t]+"
-    subjects: tuple[Subject, ...] = ("units", "quantity", "stop", "failures", "passes")
+    subjects: tuple[Subject, ...] = ("units", "quantity", "stop", "failures")
     found = [
         (each, rf"{opening}(?:{pattern(f'label_of_{each}').pattern}){closing}{_NUMBER}[ \t]?(?P<unit>[a-z]*)")
         for each in subjects
@@ -38,7 +38,7 @@ def _patterns() -> list[tuple[Subject, re.Pattern[str]]]:
         ("stop", rf"\b(?:stopped|terminated|aborted|halted) (?:early )?(?:at|after) {_NUMBER} ?(?P<unit>[a-z]*)"),
         (
             "failures",
-            rf"(?:^|[,;:(#\t] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:[a-z]{{2,}}s )?(?:failed|failures|fails|rejects)\b",
+            rf"(?:^|[,;:(#\t] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:(?P<unit>[a-z]{{2,}}s) )?(?:failed|failures|fails|rejects)\b",
         ),
     ]
     return [(subject, re.compile(text)) for subject, text in found]
@@ -73,12 +73,19 @@ def statements(row: Row) -> list[Statement]:
         if subject == "stop":
             is_stated = (unit is not None or not word) and not _MONTH_AND_YEAR.match(text, match.end("number"))
         else:  # 'Units: 1000 hours' names a unit of time
+            word = "" if subject == "failures" and match.end("unit") < match.end() else word  # '5 pumps failed'
             is_a_thing = word in ("", "x", "each", "total") or pattern("things").fullmatch(word.removesuffix("s") + "s")
             is_a_limit = re.search("allow|permit|max", text[match.end("number") :][:20])
             is_stated = unit is None and bool(is_a_thing) and number.is_integer() and not is_a_limit
         if is_stated:
             found[subject] = Statement(subject, number, unit)
     return list(found.values())
+
+
+def passes_stated(row: Row) -> int | None:
+    """From an entry such as 'Units passed: 40'. It is no `Statement`, since a row of survivors can look the same."""
+    found = re.search(rf"(?:^|\t)(?:{pattern('label_of_passes').pattern})[ :=\t]+(\d{{1,9}})(?:$|\t)", english(row))
+    return int(found[1]) if found else None
 
 
 def stated_unit(row: Row) -> TimeUnit | None:

@@ -269,6 +269,7 @@ def outcome(upload, **settings):
         {"rows": "1,B007-B012,712"},
         {"units": '"40 planned, 20 tested"'},
         {"more": "Units passed,35"},
+        {"more": "Note:,5 pumps failed"},
         {"rows": "1,B-007,260100"},
         {"rows": "siehe Anlage"},
         {"rows": "1,B-007,\n2,B-008,"},
