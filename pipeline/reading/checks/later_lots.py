@@ -13,7 +13,7 @@ from ..cells.sheet import Sheet
 from ..cells.values import PAIR, code_of, filled, is_listed, is_number, is_value, quoted
 from ..questions import Answer, Refusal, refusal
 from ..vocabulary import in_english, pattern
-from ..words.headings import statements
+from ..words.headings import opens_with_statement
 from ..words.outcomes import is_status, speaks_of_failure
 from .headings import vouching
 from .review import Review
@@ -114,7 +114,7 @@ def _may_have_failed(aside: Aside, review: Review) -> bool:
     """It holds a time, and is not plainly a survivor, a heading or a sign-off."""
     cells, codes = filled(aside.row), review.template.codes
     meanings = {codes.get(code_of(cell)) for cell in cells} - {None}
-    if statements(aside.row) or meanings == {"survived"} or not any(map(is_value, cells)):
+    if opens_with_statement(aside.row) or meanings == {"survived"} or not any(map(is_value, cells)):
         return False
     if aside.reason == NO_UNIT:
         return len(cells) > 2 and any(map(is_number, cells)) and (bool(meanings) or _has_a_bare_failure(cells))

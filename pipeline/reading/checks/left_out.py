@@ -13,7 +13,7 @@ from ..cells.sheet import Sheet
 from ..cells.values import Row, cell_at, code_of, filled, is_number, is_value, label_of, quoted
 from ..questions import Answer, Question, Refusal
 from ..words.headers import parse_header
-from ..words.headings import statements
+from ..words.headings import opens_with_statement, statements
 from ..words.outcomes import is_status, speaks_of_failure
 from .review import Review, and_others
 
@@ -100,7 +100,7 @@ def _has_time_and_status(row: Row, review: Review) -> bool:
     time, status = review.form.one("time"), review.form.one("status")
     if not (time and status and is_number(cell_at(row, time.number - 1))):
         return False
-    return code_of(cell_at(row, status.number - 1)) in review.template.codes and not statements(row)
+    return code_of(cell_at(row, status.number - 1)) in review.template.codes and not opens_with_statement(row)
 
 
 def _check_empty_rows(review: Review, empty: list[Aside]) -> None:

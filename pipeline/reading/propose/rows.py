@@ -16,7 +16,7 @@ from ..questions import Answer, refusal
 from ..template import Template
 from ..vocabulary import in_english, pattern
 from ..words.headers import parse_header, readout_of
-from ..words.headings import statements
+from ..words.headings import opens_with_statement, statements
 from ..words.outcomes import is_status
 from ..words.topics import topic_of
 from .layout import is_datum, masked
@@ -138,7 +138,9 @@ def _is_note(body: Body, index: int, usual: _Usual, is_trailing: bool) -> bool:
     is_figure = is_trailing and is_odd and len(filled(row)) < 7 and bool(statements(row))
     is_labelled = bool(re.search(r"[:：](?!\d)|^(#+|//)( \D|$)", first)) and not first[0].isdigit()
     if has_outcome and (has_time or place in usual.outcomes or place in usual.times):
-        return (is_labelled and is_trailing and is_odd) or (is_figure and place not in usual.outcomes)
+        return (is_labelled and is_trailing and is_odd) or (
+            is_figure and opens_with_statement(row) and place not in usual.outcomes
+        )
     if is_figure or (is_labelled and (is_odd or is_alone or not has_time)):
         return True
     # Below a table of one or two rows, the notes outnumber the units, and so are not odd.

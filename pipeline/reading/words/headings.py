@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import Literal
 
 from ..cells.time_units import TimeUnit, known_unit, unit_among
-from ..cells.values import Row, filled, plain
+from ..cells.values import Row, filled, is_number, plain
 from ..vocabulary import group, in_english, pattern
 from .headers import parse_header, words_of
 from .outcomes import speaks_of_failure
@@ -38,7 +38,8 @@ def _patterns() -> list[tuple[Subject, re.Pattern[str]]]:
         ("stop", rf"\b(?:stopped|terminated|aborted|halted) (?:early )?(?:at|after) {_NUMBER} ?(?P<unit>[a-z]*)"),
         (
             "failures",
-            rf"(?:^|[,;:(#\t] ?){_NUMBER} (?:of (?:the )?\d+ )?(?:(?P<unit>[a-z]{{2,}}s) )?(?:failed|failures|fails|rejects)\b",
+            rf"(?:^|[,;:(#\t] ?){_NUMBER} (?:of (?:the )?\d+ )?"
+            r"(?:(?P<unit>[a-z]{2,}s) )?(?:failed|failures|fails|rejects)\b",
         ),
     ]
     return [(subject, re.compile(text)) for subject, text in found]
@@ -80,6 +81,12 @@ def statements(row: Row) -> list[Statement]:
         if is_stated:
             found[subject] = Statement(subject, number, unit)
     return list(found.values())
+
+
+def opens_with_statement(row: Row) -> bool:
+    """True for 'Failures, 2'; false for the units 'Spare, 300, failed, 2' and '1 failed, 300, F'."""
+    label, value, *_ = (*filled(row), "", "")
+    return is_number(value) and bool(statements((label, value))) and not statements((label,))
 
 
 def passes_stated(row: Row) -> int | None:

@@ -284,3 +284,12 @@ def test_an_english_word_is_not_split_into_german_days(header):
 def test_results_with_no_times_below_a_title(read_file):
     text = lot("Test duration: 1000 h\nSerial,Result", "S{n},OK")
     assert read_file(text).data == LifeData.from_times([1000], [0], [22])
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "last", "failures"),
+    [("count", 1, 2, 3), ("notes", "", "2 pumps failed", 2), ("notes", "", "1 failed", 2)],
+)
+def test_a_last_unit_with_another_kind_of_name_is_no_footer(read_file, column, usual, last, failures):
+    text = lot(f"unit,time,status,{column}", f"A{{n}},1000,survived,{usual}", f"A99,400,failed,{usual}")
+    assert read_file(f"{text}Spare,300,failed,{last}\n").data.failures == failures
