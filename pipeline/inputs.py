@@ -90,8 +90,9 @@ def conditions_of(spec: Spec, terms: Terms | None = None, saved: SavedPlan | Non
     about["stresses"] = (stress.use or 0.0, stress.test) if stress else None
     if terms is None:
         return about | {"purpose": "fit", "test_time": spec.test_time}
-    agreed_time, about["fingerprint"] = (saved.agreed_time, saved.fingerprint) if saved else (None, None)
-    about["planned_units"] = saved.plan.n if saved else None
+    agreed_time = saved.agreed_time if saved else None
+    if saved:
+        about |= {"fingerprint": saved.fingerprint, "planned_units": saved.plan.n}
     if terms.rule == "count":
         test_time = agreed_time or terms.test_time
         usual_time = None if terms.unit_cost is not None else terms.time  # the cheapest plan chooses its own

@@ -9,7 +9,7 @@ from lotgate.fitting import InputError, Notice
 from ..read_options import COMMA_LISTS, ReadOptions
 from .account import Account
 from .apply import Applied, apply
-from .apply.table import sheets_of, table_of
+from .apply.table import table_of
 from .cells.source import Cells
 from .checks import check
 from .checks.later_lots import check_later_lot
@@ -170,8 +170,7 @@ class Reader:
         account = applied.form.account
         if not is_checked:
             return Attempt(changes, applied, (), account)
-        used = sheets_of(self.cells, template)
-        others = [sheet for sheet in self.cells.sheets(template) if sheet not in used and not sheet.is_hidden]
+        others = applied.title_block.other_sheets
         review = check(applied, others)
         if proposal:
             ask_about_rivals(review, proposal, options)

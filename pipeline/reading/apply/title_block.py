@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...temperatures import celsius, unit_in
 from .. import limits
 from ..cells.sheet import Sheet
 from ..cells.values import Row, cell_at, is_missing, plain, quoted
+from ..cells.workbook_scan import column_index
 from ..questions import Cell, Refusal, refusal
 from .table import Table
 
@@ -55,8 +56,8 @@ class Entry:
 class TitleBlock:
     """The rows that are left out of the table, and the top of the other sheets."""
 
-    def __init__(self, table: Table, other_sheets: Sequence[Sheet]) -> None:
-        self._table, self._other_sheets = table, other_sheets
+    def __init__(self, table: Table, other_sheets: list[Sheet]) -> None:
+        self._table, self.other_sheets = table, other_sheets
 
     def entry(self, where: str) -> Entry:
         if (found := self.find(where)) is None:
@@ -81,12 +82,12 @@ class TitleBlock:
     def rows(self) -> Iterator[tuple[Sheet, int, Row]]:
         for aside in self._table.body.left_out[: 4 * limits.HEADER_SEARCH_ROWS]:
             yield aside.sheet, aside.line, aside.row
-        for sheet in self._other_sheets:
+        for sheet in self.other_sheets:
             for line, row in zip(sheet.lines, sheet.rows[:100], strict=False):
                 yield sheet, line, row
 
     def _at(self, address: re.Match[str]) -> Entry | None:
-        column = sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(address["column"][::-1]))
+        column = column_index(address["column"].encode()) + 1
         name = address["sheet"] or self._table.body.origin.parts[0].sheet.name
         for sheet, line, row in self.rows():
             if sheet.name in (name, None) and line == int(address["line"]):
@@ -117,9 +118,9 @@ def _beside(sheet: Sheet, line: int, row: Row, column: int) -> tuple[int, str]:
     (place, value), (_, following), *_ = [*later, (adjacent, ""), (adjacent, "")]
     if value.endswith(":") or (place > adjacent and not re.fullmatch(r"(?:\S+ )?\S*\d\S*(?: \S+)?", value)):
         return adjacent, ""
-    return place, f"{value} {following}" if re.fullmatch(r"(?:°|deg ?)?[CFK]", following) and value[
-        -1:
-    ].isdigit() else value
+    if value[-1:].isdigit() and re.fullmatch(r"(?:°|deg ?)?[CFK]", following):
+        return place, f"{value} {following}"
+    return place, value
 
 
 def _entry(text: str, cell: Cell, label: str) -> Entry:

@@ -68,6 +68,12 @@ def code_of(cell: str) -> str:
     return " ".join(re.sub(r"(?<=\w)[-_]|(?<=\D),", " ", text).split()).rstrip(".") or text
 
 
+@lru_cache(maxsize=4096)
+def masked(cell: str) -> str:
+    """The same for A17 and A18."""
+    return re.sub(r"\d+", "0", cell)
+
+
 def is_missing(cell: str) -> bool:
     return cell.casefold() in MISSING
 

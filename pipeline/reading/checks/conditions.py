@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -30,6 +31,7 @@ _MOST_LEVELS, _DEGREES_APART = 6, 5
 _WIDEST_CLIMATE = 20
 """Degrees. A room or a chamber that is meant to be steady varies by less."""
 _SETTING = re.compile(r"[-+]?\d{2,}(?:[.,]\d+)? ?(?:°?C|℃|k?V)")
+_Source = Literal["settings", "saved plan", "template"]
 
 
 @dataclass(frozen=True)
@@ -42,17 +44,16 @@ class _Setting:
     unit: str
     named_in: Callable[[str], list[float]]
     readings: dict[Column, Floats]
-    is_the_templates: bool = False
-    is_agreed: bool = False
+    source: _Source
 
     def exceeds(self, shown: float) -> str:
-        source = "the template's" if self.is_the_templates else f"--{self.key.replace('_', '-')}"
+        source = "the template's" if self.source == "template" else f"--{self.key.replace('_', '-')}"
         return f"shows {shown:.4g}{self.unit}, which is less than {source} {self.stated:g}."
 
     def corrected(self, shown: float) -> Answer:
-        if self.is_the_templates:
+        if self.source == "template":
             return Answer("The test must be repeated, unless that was meant: then edit the template's temperature")
-        if self.is_agreed:
+        if self.source == "saved plan":
             return Answer("The test must be repeated as the plan says, or a new plan agreed")
         return Answer(f"The test ran at {shown:.4g}{self.unit}", {self.key: float(f"{shown:.4g}")})
 
@@ -71,11 +72,12 @@ def check_conditions(review: Review) -> None:
     if review.conditions.purpose != "lot":
         _check_other_stresses(review)
         return
-    heat = next(_temperature(review), None)
-    if heat and review.template.temperature_cell:
-        _check_temperature_cell(review, review.applied.title_block.entry(review.template.temperature_cell), heat)
-    for setting in filter(None, (heat, *_stress(review))):
-        _check_milder(review, replace(setting, is_agreed=bool(review.conditions.fingerprint)))
+    for setting in _temperature(review):
+        if review.template.temperature_cell:
+            _check_temperature_cell(review, review.applied.title_block.entry(review.template.temperature_cell), setting)
+        _check_milder(review, setting)
+    for setting in _stress(review):
+        _check_milder(review, setting)
     _check_one_test(review)
     _check_all_were_on_test(review)
 
@@ -139,7 +141,6 @@ def _check_temperature_cell(review: Review, entry: Entry, heat: _Setting) -> Non
     """The cell may give what was set, and another line what was reached."""
     shown = min([entry.degrees(), *temperatures_named(entry.text)])
     review.form.account.notes.append(f"The test ran at {shown:.4g} °C, by {entry}.")
-    heat = replace(heat, is_agreed=bool(review.conditions.fingerprint))
     if shown < heat.lowest:
         review.ask("milder-test", f"{entry} {heat.exceeds(shown)}", [entry.cell], heat.corrected(shown))
         return
@@ -220,6 +221,10 @@ def _numbers(review: Review, wanted: Callable[[Column], object]) -> dict[Column,
     return {column: values for column in columns if (values := review.values(column)) is not None}
 
 
+def _source(review: Review) -> _Source:
+    return "saved plan" if review.conditions.fingerprint else "settings"
+
+
 def _temperature(review: Review) -> Iterator[_Setting]:
     given = review.conditions.test_temperature
     stated = review.template.temperature if given is None else given
@@ -235,9 +240,8 @@ def _temperature(review: Review) -> Iterator[_Setting]:
             readings[column] = temperatures(column)
     if "temperature" in review.form:
         readings = {review.form["temperature"]: review.form.level_in("temperature")}
-    yield _Setting(
-        "test_temperature", stated, stated - _DEGREES_OFF, " °C", temperatures_named, readings, given is None
-    )
+    source: _Source = "template" if given is None else _source(review)
+    yield _Setting("test_temperature", stated, stated - _DEGREES_OFF, " °C", temperatures_named, readings, source)
 
 
 def _stress(review: Review) -> Iterator[_Setting]:
@@ -255,7 +259,7 @@ def _stress(review: Review) -> Iterator[_Setting]:
     readings = {column: values for column, values in others.items() if is_like_it(float(np.nanmedian(values)))}
     if "stress" in review.form:
         readings = {review.form["stress"]: review.form.level_in("stress")}
-    yield _Setting("test_stress", test, test * (1.0 - _SHARE_OFF), "", named_in, readings)
+    yield _Setting("test_stress", test, test * (1.0 - _SHARE_OFF), "", named_in, readings, _source(review))
 
 
 def _check_one_test(review: Review) -> None:

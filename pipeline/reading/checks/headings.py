@@ -43,7 +43,7 @@ def vouching(aside: Aside) -> Answer:
     return Answer("It says nothing about these units", {"ignore_headings": phrase})
 
 
-def _ask(review: Review, aside: Aside, problem: str, answer: Answer) -> None:
+def ask_about_heading(review: Review, aside: Aside, problem: str, answer: Answer) -> None:
     review.ask("heading-disagrees", f"{aside} {problem}.", [aside.cell], answer, vouching(aside))
 
 
@@ -98,9 +98,11 @@ def _check_units(review: Review, aside: Aside, stated: Statement) -> None:
     if number > sum(sizes) and not has_survivors:
         changes = {"units_cell": label} if (label := label_before(aside.row, number)) else {"units": number}
         answer = Answer("Only the failures are listed", changes)
-        _ask(review, aside, f"{problem} the table lists {sum(sizes)}, all failed", answer)
+        ask_about_heading(review, aside, f"{problem} the table lists {sum(sizes)}, all failed", answer)
         return
-    _ask(review, aside, f"{problem} the table lists {sum(sizes)}", Answer("It is right, and the table must be mended"))
+    ask_about_heading(
+        review, aside, f"{problem} the table lists {sum(sizes)}", Answer("It is right, and the table must be mended")
+    )
 
 
 def _latest(stated: Statement, review: Review, *, is_rounded: bool = True) -> float:
@@ -149,7 +151,7 @@ def _check_times(review: Review, aside: Aside, pick: Callable[..., float]) -> No
     latest = pick((_latest(each, review) for each in times_named(aside.row)), default=np.inf)
     if latest * (1 + 1e-9) < (assumed := _assumed_time(review)):
         problem = f"names a time before {assumed:g}, which the units with no time were taken to survive"
-        _ask(review, aside, problem, Answer("The test ended then, and --test-time must be corrected"))
+        ask_about_heading(review, aside, problem, Answer("The test ended then, and --test-time must be corrected"))
 
 
 def _check_failures(review: Review, aside: Aside, stated: int) -> None:
@@ -157,7 +159,7 @@ def _check_failures(review: Review, aside: Aside, stated: int) -> None:
         answer = review.supposing(
             "They must be added to the table", [with_more_failures(lot, missing) for lot in review.lots]
         )
-        _ask(review, aside, f"tells of more failures than the {read} in the table", answer)
+        ask_about_heading(review, aside, f"tells of more failures than the {read} in the table", answer)
 
 
 def _check_passes(review: Review, aside: Aside) -> None:
@@ -180,7 +182,7 @@ def _check_total(review: Review, aside: Aside) -> None:
         cell, values = cell_at(aside.row, column.number - 1), column.whole_numbers
         if values and cell.isdecimal() and len(cell) < 20 and int(cell) > sum(values):
             problem = f"gives a total of {cell} for {column}, whose rows add up to {sum(values)}"
-            _ask(review, aside, problem, Answer("It is right, and the missing rows must be added"))
+            ask_about_heading(review, aside, problem, Answer("It is right, and the missing rows must be added"))
 
 
 def _check_named_units(review: Review, aside: Aside) -> bool:
@@ -192,7 +194,9 @@ def _check_named_units(review: Review, aside: Aside) -> bool:
     is_named = review.names.where(lambda cell: cell.casefold() in names)
     if is_named.any() and not review.failures[is_named].any():
         answer = review.failing(review.names, is_named)
-        _ask(review, aside, "may tell of more failures than the table has", replace(answer, label="That unit failed"))
+        ask_about_heading(
+            review, aside, "may tell of more failures than the table has", replace(answer, label="That unit failed")
+        )
     return bool(is_named.any())
 
 
@@ -200,7 +204,7 @@ def _check_group_size(review: Review, aside: Aside) -> None:
     size = review.template.sudden_death
     if size and (told := pattern("group_size").search(folded(aside.text[:500]))) and int(told[1] or told[2]) < size:
         problem = f"tells of groups of {told[1] or told[2]}, but --sudden-death is {size}"
-        _ask(review, aside, problem, Answer("It is right, and the setting must be corrected"))
+        ask_about_heading(review, aside, problem, Answer("It is right, and the setting must be corrected"))
 
 
 def _check_lots(review: Review) -> None:

@@ -1,6 +1,5 @@
 """A template was confirmed on one lot. What it passes over in a later one must be as harmless as it was then."""
 
-import re
 from functools import partial
 
 from ...read_options import ReadOptions
@@ -10,7 +9,7 @@ from ..apply.header import header_in
 from ..apply.table import ABOVE, BELOW, NO_UNIT
 from ..cells.columns import Column
 from ..cells.sheet import Sheet
-from ..cells.values import PAIR, code_of, filled, is_listed, is_number, is_value, quoted
+from ..cells.values import PAIR, code_of, filled, is_listed, is_number, is_value, masked, quoted
 from ..questions import Answer, Refusal, refusal
 from ..vocabulary import in_english, pattern
 from ..words.headings import opens_with_statement
@@ -103,11 +102,8 @@ def _fits(aside: Aside, review: Review) -> bool:
 
 
 def _is_named_like_a_unit(cell: str, review: Review) -> bool:
-    def shape(name: str) -> str:
-        return re.sub(r"\d+", "0", name)
-
     names = (name for column in review.form.all("id", "number") for name in column.distinct[:50])
-    return shape(cell) in map(shape, names)
+    return masked(cell) in map(masked, names)
 
 
 def _may_have_failed(aside: Aside, review: Review) -> bool:

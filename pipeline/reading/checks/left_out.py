@@ -79,7 +79,8 @@ def _check_comments(review: Review) -> None:
     for row, (sheet, line) in enumerate(_sheets_and_lines(review)):
         comment = sheet.comments.get(line, "")[:500]
         if (
-            review.clean[row]
+            comment
+            and review.clean[row]
             and speaks_of_failure(comment)
             and not is_vouched_for(comment, review.template.ignore_headings)
         ):

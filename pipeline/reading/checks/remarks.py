@@ -12,11 +12,10 @@ from ..cells.time_units import SECONDS, known_unit
 from ..cells.timestamps import possible_stamps
 from ..cells.values import Outcome, code_of, quoted
 from ..questions import Answer
-from ..vocabulary import folded, pattern
 from ..words import outcomes
 from ..words.headers import header
 from ..words.topics import topic
-from .review import Review, and_others, ignoring
+from .review import Review, and_others, ignoring, numbers_told
 
 _NO_DIGITS = str.maketrans("", "", "0123456789")
 _MOMENT = re.compile(r"(?<![\w.,])(\d{1,3}(?:,\d{3})+|\d{1,9})(?:[.,]\d+)? ?([^\W\d]+)")
@@ -82,9 +81,9 @@ def _check_words(column: Column, review: Review) -> None:
         # A note that names an earlier moment may say, in any language, that the unit ended then.
         moments = [0.0 if cell in ("F", "f", "X", "x", "✗") else _moment(cell, review) for cell in column.levels]
         rows |= (is_earlier := np.array(moments)[column.codes] < review.seen)
-        more = _numbers(column, "more") * column.where(outcomes.speaks_of_failure)
+        more = numbers_told(column, "more") * column.where(outcomes.speaks_of_failure)
         if review.conditions.timed and not review.counts_failures:
-            more = np.maximum(more, (_numbers(column, "repeated") - review.failures) * (review.failures > 0))
+            more = np.maximum(more, (numbers_told(column, "repeated") - review.failures) * (review.failures > 0))
         if more.any():
             answer = review.failing_more("They must be added to the failures in the file", more)
             review.ask(
@@ -117,11 +116,6 @@ def _moment(cell: str, review: Review) -> float:
     return np.inf
 
 
-def _numbers(column: Column, name: str) -> Floats:
-    found = (pattern(name).search(folded(cell)) for cell in column.levels)
-    return np.array([float(match[match.lastindex or 1]) if match else 0.0 for match in found])[column.codes]
-
-
 def _check_several_units(column: Column, review: Review) -> None:
     """A row of a list of failures, or of a data sheet, may stand for '4 units', or for 'A1, A2, A3'."""
     if (
@@ -130,7 +124,7 @@ def _check_several_units(column: Column, review: Review) -> None:
         or column.is_dated
     ):
         return
-    count = _numbers(column, "several")
+    count = numbers_told(column, "several")
     if topic(column) in (None, "serial", "unit", "place", "index") and not column.is_numeric:
         count = np.maximum(count, np.array(list(map(_names_in, column.levels)))[column.codes])
     if ((count := count * (review.failures > 0)) > 1).any():

@@ -33,6 +33,12 @@ def and_others(rows: int) -> str:
     return "." if rows == 1 else f". There {'is 1 more such row' if rows == 2 else f'are {rows - 1:,} more such rows'}."
 
 
+def numbers_told(column: Column, name: str) -> Floats:
+    """The number that the vocabulary's pattern finds in each row, or 0."""
+    found = (pattern(name).search(folded(cell)) for cell in column.levels)
+    return np.array([float(match[match.lastindex or 1]) if match else 0.0 for match in found])[column.codes]
+
+
 def with_more_failures(lot: Lot, more: float) -> Lot:
     """The oldest survivors failed instead, at some time before they were last seen."""
     data = lot.data
@@ -88,10 +94,9 @@ class Review:
         )
         if len(cells) > _MOST_MARKS and (rows | column.blank | ~self.clean).all():
             cells = ["*"]
-        told = (pattern("several").search(folded(cell)) if self.counts_failures else None for cell in column.levels)
-        extra = rows * np.array([max(float(found[1]), 1.0) if found else 1.0 for found in told])[column.codes]
         if self.counts_failures or len(cells) > 10 * _MOST_MARKS or any("=" in cell or "\n" in cell for cell in cells):
-            return self.failing_more(f"{label} failures, which must be added in the file", extra)
+            extra = rows * (np.maximum(numbers_told(column, "several"), 1.0) if self.counts_failures else 1.0)
+            return self.failing_more(f"{label} failures, which must be added in the file", extra.astype(float))
         return Answer(f"{label} failures", {"failed_if": ",".join(f"{name_for_list(column)}={cell}" for cell in cells)})
 
     def suspect(self, column: Column, rows: Flags) -> Flags:

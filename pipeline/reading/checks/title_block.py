@@ -16,7 +16,7 @@ from ..vocabulary import folded, pattern
 from ..words.headers import parse_header
 from ..words.headings import english, stated_unit, statements
 from ..words.outcomes import legend_in, outcome_of
-from .headings import vouching
+from .headings import ask_about_heading, vouching
 from .review import Review
 
 _DAY = 86_400
@@ -50,10 +50,6 @@ def longest_life(review: Review, start: str, end: str) -> float | None:
     return max(spans) * float(factor) if spans else None
 
 
-def _ask(review: Review, aside: Aside, problem: str, cure: str) -> None:
-    review.ask("heading-disagrees", f"{aside} {problem}.", [aside.cell], Answer(cure), vouching(aside))
-
-
 def _check_unit(review: Review, aside: Aside, is_by_the_table: bool) -> None:
     """In words, or as a row of units."""
     named = [stated_unit(aside.row)]
@@ -85,13 +81,15 @@ def _check_legend(review: Review, aside: Aside) -> None:
 
 def _check_outcome(review: Review, aside: Aside) -> None:
     """The lab's own word on the lot, or on a test that did not run its course."""
-    entries = [cell.rpartition(":")[2].strip() for cell in filled(aside.row)]
-    has_failed = any(len(entry) > 2 and outcome_of(entry) is Outcome.FAILED for entry in entries[-1:])
-    if has_failed and len(aside.text) > len(entries[-1]) and not any(lot.data.failures for lot in review.lots):
-        _ask(review, aside, "tells of a failure, but the table has none", "It must be added to the table")
+    entry = (filled(aside.row) or [""])[-1].rpartition(":")[2].strip()
+    has_failed = 2 < len(entry) < len(aside.text) and outcome_of(entry) is Outcome.FAILED
+    if has_failed and not any(lot.data.failures for lot in review.lots):
+        ask_about_heading(
+            review, aside, "tells of a failure, but the table has none", Answer("It must be added to the table")
+        )
     elif any(lot.assumed for lot in review.lots) and pattern("cut_short").search(english(aside.row)):
         problem = "may say that the test did not run to its end, which the units with no time were taken to survive"
-        _ask(review, aside, problem, "It did not, and the table must give how long they ran")
+        ask_about_heading(review, aside, problem, Answer("It did not, and the table must give how long they ran"))
 
 
 def _check_period(review: Review, aside: Aside) -> None:
@@ -117,7 +115,12 @@ def _check_start_and_end(review: Review) -> None:
 def _check_span(review: Review, aside: Aside, start: str, end: str) -> None:
     longest = longest_life(review, start, end)
     if longest is not None and any(lot.data.start.max() > longest for lot in review.lots):
-        _ask(review, aside, "leaves less time than some units were taken to run", "One or the other must be mended")
+        ask_about_heading(
+            review,
+            aside,
+            "leaves less time than some units were taken to run",
+            Answer("One or the other must be mended"),
+        )
 
 
 def _check_length(review: Review, aside: Aside) -> None:
@@ -127,4 +130,4 @@ def _check_length(review: Review, aside: Aside) -> None:
     stop = next((each for each in statements(aside.row) if each.subject == "stop"), None)
     if stop is None or review.factor_of(stop.unit) is None:
         problem = "does not give the test's length in a way that can be compared with the times"
-        _ask(review, aside, problem, "It must be written as a number, in the unit of the times")
+        ask_about_heading(review, aside, problem, Answer("It must be written as a number, in the unit of the times"))

@@ -39,7 +39,7 @@ def check_wording(review: Review, options: ReadOptions) -> None:
         has_grown = len(worded.keys() - {""}) > len(lines)
         for wording, aside in worded.items():
             if wording and wording not in lines and aside.line not in asked:
-                _check_line(review, aside, lines, has_grown and not _is_answered(aside, options))
+                _check_line(review, aside, wording, lines, has_grown and not _is_answered(aside, options))
     _warn_of_remarks(review, asked)
 
 
@@ -69,8 +69,7 @@ def _opening(line: str) -> str:
     return next(iter(_WORD.findall(line)), "")
 
 
-def _check_line(review: Review, aside: Aside, lines: Collection[str], may_be_added: bool) -> None:
-    wording = _wording(aside.row, review.template)
+def _check_line(review: Review, aside: Aside, wording: str, lines: Collection[str], may_be_added: bool) -> None:
     codes = _codes_in(wording, review.template)
     if len({code[0] for code in codes}) > 1 or (codes and codes[0].start() == 0 and len(filled(aside.row)) <= 2):
         text = f"{aside} may explain the status codes in another way than the confirmed form."

@@ -3,14 +3,25 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 from .. import limits
 from ..apply.header import blocks_of, key_of, names_in
 from ..apply.table import trimmed
 from ..cells.sheet import Sheet
 from ..cells.time_units import known_unit
-from ..cells.values import PAIR, Row, cell_at, filled, is_missing, is_number, is_rule, is_value, shown, split_number
+from ..cells.values import (
+    PAIR,
+    Row,
+    cell_at,
+    filled,
+    is_missing,
+    is_number,
+    is_rule,
+    is_value,
+    masked,
+    shown,
+    split_number,
+)
 from ..questions import Answer, refusal
 from ..template import Template
 from ..vocabulary import folded, group
@@ -49,12 +60,6 @@ class Layout:
 
 def is_datum(cell: str) -> bool:
     return is_value(cell) or PAIR.fullmatch(cell) is not None
-
-
-@lru_cache(maxsize=4096)
-def masked(cell: str) -> str:
-    """The same for A17 and A18."""
-    return re.sub(r"\d+", "0", cell)
 
 
 def layout_of(sheet: Sheet, template: Template, named_time: str | None) -> Layout | None:

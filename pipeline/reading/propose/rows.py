@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..apply.table import Body
-from ..cells.values import Row, cell_at, filled, is_listed, is_value, label_of, shown
+from ..cells.values import Row, cell_at, filled, is_listed, is_value, label_of, masked, shown
 from ..questions import Answer, refusal
 from ..template import Template
 from ..vocabulary import in_english, pattern
@@ -19,7 +19,7 @@ from ..words.headers import parse_header, readout_of
 from ..words.headings import opens_with_statement, statements
 from ..words.outcomes import is_status
 from ..words.topics import topic_of
-from .layout import is_datum, masked
+from .layout import is_datum
 
 _SAMPLE, _LAST_ROWS, _LONGEST_FOOTER = 200, 40, 12
 _WORD = re.compile(r"[^\W\d]{2,}|[\u3040-\ud7af]")
@@ -138,9 +138,8 @@ def _is_note(body: Body, index: int, usual: _Usual, is_trailing: bool) -> bool:
     is_figure = is_trailing and is_odd and len(filled(row)) < 7 and bool(statements(row))
     is_labelled = bool(re.search(r"[:：](?!\d)|^(#+|//)( \D|$)", first)) and not first[0].isdigit()
     if has_outcome and (has_time or place in usual.outcomes or place in usual.times):
-        return (is_labelled and is_trailing and is_odd) or (
-            is_figure and opens_with_statement(row) and place not in usual.outcomes
-        )
+        is_figure = is_figure and opens_with_statement(row) and place not in usual.outcomes
+        return is_figure or (is_labelled and is_trailing and is_odd)
     if is_figure or (is_labelled and (is_odd or is_alone or not has_time)):
         return True
     # Below a table of one or two rows, the notes outnumber the units, and so are not odd.
